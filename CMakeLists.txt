@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.18)
+project(gr-gridfreq VERSION 0.1.0 LANGUAGES CXX C
+        DESCRIPTION "Power-system frequency, ROCOF, phasors and harmonics for GNU Radio")
+
+option(GRIDFREQ_WERROR "Treat compiler warnings as errors" OFF)
+option(GRIDFREQ_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS lib/*.cc python/bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${sources})
+target_include_directories(_native PRIVATE lib)
+target_link_libraries(_native PRIVATE gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk)
+# The last three drop errno, traps and infinity rules for complex products, and keep NaN.
+target_compile_options(_native PRIVATE -Wall -Wextra -fopenmp-simd
+                       -fno-math-errno -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+if(GRIDFREQ_WERROR)
+  target_compile_options(_native PRIVATE -Werror)
+endif()
+if(GRIDFREQ_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  target_compile_options(_native PRIVATE ${sanitizers} -g1 -D_GLIBCXX_ASSERTIONS
+                         -D_GLIBCXX_SANITIZE_VECTOR)
+  target_link_options(_native PRIVATE ${sanitizers})
+endif()
+
+# With <build>/python on PYTHONPATH the package imports from the source tree, uninstalled.
+set(staged ${PROJECT_BINARY_DIR}/python/gnuradio/gridfreq)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${staged})
+file(MAKE_DIRECTORY ${staged})
+file(GLOB entries CONFIGURE_DEPENDS LIST_DIRECTORIES true
+     RELATIVE ${PROJECT_SOURCE_DIR}/python/gridfreq python/gridfreq/*)
+list(REMOVE_ITEM entries __pycache__)
+foreach(entry IN LISTS entries)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python/gridfreq/${entry} ${staged}/${entry} SYMBOLIC)
+endforeach()
+
+include(cmake/Install.cmake)
+
+enable_testing()
+add_test(NAME pytest COMMAND ${Python_EXECUTABLE} -m pytest WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+set_tests_properties(pytest PROPERTIES ENVIRONMENT
+  "PYTHONPATH=${PROJECT_BINARY_DIR}/python;GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc")

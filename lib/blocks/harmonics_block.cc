@@ -1,0 +1,49 @@
+#include "blocks/harmonics_block.h"
+
+#include <unistd.h>
+
+#include <cstring>
+
+namespace gridfreq {
+namespace {
+
+std::vector<int> output_sizes(int orders) {
+    const int vector = (orders + 1) * sizeof(float);
+    return {vector, vector, 4, 4, 1, vector};
+}
+
+} // namespace
+
+HarmonicsBlock::HarmonicsBlock(const std::string& name, const TrackerSettings& supervisor,
+                               std::shared_ptr<HarmonicMethod> method, int orders,
+                               std::optional<double> frequency_delay)
+    : TrackingBlock(name, supervisor, frequency_delay ? 1 : 0, output_sizes(orders)),
+      analyser_(std::move(method), supervisor.sample_rate, supervisor.nominal, supervisor.phases,
+                orders, frequency_delay) {
+    // GNU Radio warns whenever it has to round a buffer up to whole pages itself.
+    const long page = sysconf(_SC_PAGESIZE) / sizeof(float),
+               usual = 65536 / output_sizes(orders)[0];
+    for (const int port : {0, 1, 5})
+        set_min_output_buffer(port, (usual / page + 1) * page);
+}
+
+int HarmonicsBlock::give(const gr_vector_void_star& outputs, int room) {
+    auto& spectra = analyser_.spectra;
+    int count = 0;
+    for (; count < room && !spectra.empty(); ++count, spectra.pop_front()) {
+        const Spectrum& spectrum = spectra.front();
+        tag(outputs.size(), count, spectrum.time,
+            tracker_.settings().sample_rate / analyser_.window());
+        const float thd = spectrum.thd, frequency = spectrum.frequency;
+        const void* items[] = {
+            spectrum.magnitude.data(), spectrum.phase.data(),        &thd, &frequency,
+            &spectrum.status,          spectrum.interharmonic.data()};
+        for (size_t port = 0; port < outputs.size(); ++port) {
+            const size_t size = output_signature()->sizeof_stream_item(port);
+            std::memcpy(static_cast<char*>(outputs[port]) + count * size, items[port], size);
+        }
+    }
+    return count;
+}
+
+} // namespace gridfreq

@@ -1,0 +1,63 @@
+// The resampler as a block, which carries time tags across.
+#pragma once
+
+#include "blocks/time_tags.h"
+#include "kernels/prefilters/resampler.h"
+
+#include <gnuradio/block.h>
+#include <gnuradio/io_signature.h>
+
+#include <deque>
+
+namespace gridfreq {
+
+class ResamplerBlock : public gr::block {
+public:
+    ResamplerBlock(double sample_rate, double output_rate)
+        : gr::block("resampler", gr::io_signature::make(1, 1, sizeof(float)),
+                    gr::io_signature::make(1, 1, sizeof(float))),
+          resampler_(sample_rate, output_rate), sample_rate_(sample_rate) {
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    void forecast(int, gr_vector_int& required) override {
+        required[0] = resampler_.has_output() ? 0 : 1;
+    }
+
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override {
+        if (!resampler_.has_output()) {
+            carry_tags(available[0]);
+            resampler_.push(static_cast<const float*>(inputs[0]), available[0]);
+            consume_each(available[0]);
+        }
+        const int count = resampler_.pull(static_cast<float*>(outputs[0]), room);
+        for (; !waiting_.empty() && waiting_.front().offset < nitems_written(0) + count;
+             waiting_.pop_front())
+            add_item_tag(0, waiting_.front());
+        return count;
+    }
+
+private:
+    void carry_tags(int count) {
+        get_tags_in_window(tags_, 0, 0, count);
+        std::stable_sort(tags_.begin(), tags_.end(), gr::tag_t::offset_compare);
+        for (gr::tag_t& tag : tags_) {
+            const uint64_t offset = std::ceil(tag.offset / resampler_.ratio());
+            if (const auto stamp = tags::time_of(tag))
+                tag.value = tags::to_pmt(
+                    stamp->plus((offset * resampler_.ratio() - tag.offset) / sample_rate_));
+            else if (const auto rate = tags::rate_of(tag, sample_rate_))
+                tag.value = pmt::from_double(*rate / resampler_.ratio());
+            tag.offset = offset;
+            waiting_.push_back(tag);
+        }
+    }
+
+    Resampler resampler_;
+    double sample_rate_;
+    std::vector<gr::tag_t> tags_;
+    std::deque<gr::tag_t> waiting_;
+};
+
+} // namespace gridfreq

@@ -1,0 +1,70 @@
+// rx_time and rx_rate tags, as UHD defines them.
+#pragma once
+
+#include "kernels/time_base.h"
+
+#include <gnuradio/tags.h>
+
+#include <optional>
+
+namespace gridfreq::tags {
+
+inline const pmt::pmt_t& time_key() {
+    static const pmt::pmt_t key = pmt::intern("rx_time");
+    return key;
+}
+
+inline const pmt::pmt_t& rate_key() {
+    static const pmt::pmt_t key = pmt::intern("rx_rate");
+    return key;
+}
+
+/// The time of the input's first sample, from which the `time` of a report counts.
+inline const pmt::pmt_t& origin_key() {
+    static const pmt::pmt_t key = pmt::intern("time_origin");
+    return key;
+}
+
+inline pmt::pmt_t to_pmt(Timestamp stamp) {
+    return pmt::make_tuple(pmt::from_uint64(stamp.seconds), pmt::from_double(stamp.fraction));
+}
+
+inline double number(const pmt::pmt_t& value) {
+    if (pmt::is_uint64(value))
+        return static_cast<double>(pmt::to_uint64(value));
+    return pmt::is_real(value) || pmt::is_integer(value) ? pmt::to_double(value) : unknown;
+}
+
+/// A malformed tag gives nothing: an exception in work() would hang the flowgraph.
+inline std::optional<Timestamp> time_of(const gr::tag_t& tag) {
+    if (!pmt::eq(tag.key, time_key()) || !pmt::is_tuple(tag.value) || pmt::length(tag.value) != 2)
+        return std::nullopt;
+    const double seconds = number(pmt::tuple_ref(tag.value, 0));
+    const double fraction = number(pmt::tuple_ref(tag.value, 1));
+    if (!(seconds >= 0 && seconds < 1e11 && std::abs(fraction) < 1e10))
+        return std::nullopt;
+    return Timestamp{static_cast<int64_t>(seconds), 0}.plus(fraction);
+}
+
+/// Only a small correction counts: stock decimators pass on the rate of their own input.
+inline std::optional<double> rate_of(const gr::tag_t& tag, double expected) {
+    if (!pmt::eq(tag.key, rate_key()) || !(std::abs(number(tag.value) / expected - 1) < 0.01))
+        return std::nullopt;
+    return number(tag.value);
+}
+
+/// Calls run(offset, count) for each stretch between tags and apply(tag) for each tag, in order.
+template <typename Run, typename Apply>
+void split_at(std::vector<gr::tag_t>& tags, uint64_t first, size_t count, Run run, Apply apply) {
+    std::stable_sort(tags.begin(), tags.end(), gr::tag_t::offset_compare);
+    size_t done = 0;
+    for (const gr::tag_t& tag : tags) {
+        const size_t offset = tag.offset - first;
+        run(done, offset - done);
+        done = offset;
+        apply(tag);
+    }
+    run(done, count - done);
+}
+
+} // namespace gridfreq::tags

@@ -1,0 +1,77 @@
+// Compares the waveform with itself one period earlier, which needs no model of its harmonics.
+#pragma once
+
+#include "kernels/numeric.h"
+#include "kernels/tracker/front_end.h"
+
+namespace gridfreq {
+
+/// A steady sinusoid on each channel: the real part of amplitude * exp(j omega (n - reference)).
+struct Tone {
+    double omega = 0; ///< radians a sample; zero for no tone
+    int64_t reference = 0;
+    std::array<Complex, max_channels> amplitude{};
+
+    explicit operator bool() const { return omega > 0; }
+};
+
+/// Reads stretches of a waveform, less a tone.
+class Excerpt {
+public:
+    /// Samples first..last of a channel, valid until the next call for that channel.
+    const float* read(const Waveform& waveform, int channel, int64_t first, int64_t last,
+                      const Tone& tone);
+
+private:
+    std::array<std::vector<float>, max_channels> copy_;
+};
+
+/// What keeps a delayed read from needing future samples.
+constexpr int spline_delay = 3;
+
+/// Writes `count` values, x[n - spline_delay - delay] for n from 0, smoothed by a quintic B-spline
+/// whose response hardly depends on the fractional part of the delay. Near Nyquist it does, and
+/// there lie the aliases of high harmonics, so a double zero removes that band.
+void read_delayed(const float* x, double delay, int count, float* out);
+
+/// How far before x[0] read_delayed() reaches.
+inline int delayed_reach(double delay) { return static_cast<int>(delay) + 7; }
+
+/// How well a stretch repeats after a trial period.
+struct Repetition {
+    double mismatch = 0; ///< energy of x(t) - x(t - period)
+    double energy = 0;   ///< energy of the two together, without DC once finished
+    double sum[max_channels] = {};
+    double lag_product = 0, slope_energy = 0;
+    int count = 0;
+
+    void add(int channel, const float* now, const float* before, int length);
+    double ac_energy() const;
+    /// 0 for a periodic signal, about 1 for noise.
+    double aperiodicity() const;
+    /// What to add to the trial period.
+    double period_correction() const;
+    /// The amplitude of a sinusoid of the same power.
+    double level(int channels) const;
+};
+
+/// The residual (1 - z^-T)(1 + z^-T/2) x is zero for any waveform of period T and, to first order,
+/// for an error in T. A jump of phi radians, or of that share of the amplitude, makes it about phi
+/// times the amplitude.
+class Comb {
+public:
+    /// How far before its first sample a residual reaches.
+    static int reach(double period) { return delayed_reach(1.5 * period); }
+    /// The residual's complex gain for a tone of omega radians a sample.
+    static Complex response(double omega, double period);
+
+    /// Runs over x[0..count) and leaves the results in the members below.
+    void process(const float* x, double period, int count);
+
+    std::vector<float> now, before, residual;
+
+private:
+    std::vector<float> half_, three_halves_;
+};
+
+} // namespace gridfreq

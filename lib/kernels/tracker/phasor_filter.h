@@ -1,0 +1,80 @@
+// The linear heart of the tracker: three phasors half a period apart.
+#pragma once
+
+#include "kernels/tracker/comb.h"
+
+#include <map>
+
+namespace gridfreq {
+
+enum class Profile { measurement, protection };
+
+Profile profile_named(const std::string& name);
+
+/// Per sample of the waveform, at the centre of the window.
+struct Estimate {
+    Complex phasor;         ///< peak amplitude and instantaneous phase, not yet corrected
+    double amplitude_slope; ///< relative
+    double frequency;       ///< cycles a sample
+    double rocof;           ///< cycles a sample squared
+};
+
+/// A low-pass prototype shifted to one frequency, with zeros on DC, the image and the harmonics.
+class PhasorFilter {
+public:
+    PhasorFilter(const std::vector<double>& prototype, double frequency, double front_end_gain);
+
+    double frequency() const { return frequency_; }
+    /// Samples read on each side of the centre.
+    int reach() const { return half_length_ + spacing_; }
+
+    /// Samples before those that are read too, with zero weight.
+    int padding() const { return cosine_.padding(); }
+
+    /// x[k] points at the first of the 2 reach() + 1 samples of channel k.
+    Estimate estimate(const std::array<const float*, max_channels>& x, int channels) const;
+
+    /// The phasor without the bias that a frequency offset and a ramp give any window.
+    Complex corrected(Complex phasor, double frequency, double rocof) const;
+
+private:
+    double frequency_;
+    int half_length_, spacing_;
+    double variance_ = 0;
+    Complex untwist_;
+    Taps cosine_, sine_;
+};
+
+/// A sum of cosines over a length in report intervals.
+struct LowPass {
+    double reports;
+    std::vector<double> coefficients;
+};
+
+/// Filters on a grid of frequencies, each designed when first needed.
+class FilterBank {
+public:
+    /// Class M's filter narrows as the report rate falls below nominal.
+    FilterBank(Profile profile, double nominal_period, double nominal, double report_rate,
+               const Decimator& decimator);
+
+    /// A bound on what any filter up to this period reads before its centre.
+    double longest_reach(double period) const;
+
+    /// The filter nearest to a frequency in cycles a sample.
+    const PhasorFilter& tuned_to(double frequency);
+    /// Whether a filter is near enough to a frequency for full accuracy.
+    static bool covers(const PhasorFilter& filter, double frequency);
+
+private:
+    double low_pass_length(double period) const;
+    std::vector<double> prototype(double period) const;
+
+    Profile profile_;
+    double nominal_period_, narrowing_;
+    const LowPass& low_pass_;
+    const Decimator& decimator_;
+    std::map<int64_t, PhasorFilter> filters_;
+};
+
+} // namespace gridfreq

@@ -1,0 +1,44 @@
+#include "bindings.h"
+
+#include "blocks/harmonics_block.h"
+#include "blocks/tracker_block.h"
+#include "kernels/harmonics/iec.h"
+#include "kernels/harmonics/interpolated_dft.h"
+#include "kernels/harmonics/matched.h"
+#include "kernels/harmonics/qsi.h"
+
+using namespace gridfreq;
+
+void bind_tracking(py::module& module) {
+    py::class_<TrackerSettings>(module, "TrackerSettings")
+        .def(py::init([](double sample_rate, double nominal, const std::string& profile,
+                         double report_rate, int phases, double clip_level) {
+            return TrackerSettings{sample_rate, nominal, profile_named(profile),
+                                   report_rate, phases,  clip_level};
+        }));
+    py::class_<ChainSettings>(module, "ChainSettings")
+        .def(py::init<double, double, double, double, double, std::vector<Complex>>());
+
+    block_class<TrackingBlock>(module, "TrackingBlock")
+        .def("set_clip_level", &TrackingBlock::set_clip_level, py::arg("clip_level"),
+             without_gil());
+    block_class<TrackerBlock, TrackingBlock>(module, "Tracker")
+        .def(py::init<const TrackerSettings&>())
+        .def("latency", &TrackerBlock::latency, without_gil(),
+             "Seconds from an instant to the sample that completes its report.")
+        .def("_skip", &TrackerBlock::skip);
+    block_class<ChainReporterBlock, TrackerBlock>(module, "ChainReporter")
+        .def(py::init<const TrackerSettings&, int, const ChainSettings&>());
+    block_class<HarmonicsBlock, TrackingBlock>(module, "Harmonics")
+        .def(py::init<const std::string&, const TrackerSettings&, std::shared_ptr<HarmonicMethod>,
+                      int, std::optional<double>>())
+        .def("shortest_input", &HarmonicsBlock::shortest_input,
+             "Seconds of input that the first spectrum takes.");
+
+    py::class_<HarmonicMethod, std::shared_ptr<HarmonicMethod>>(module, "HarmonicMethod");
+    bind_kernel<Iec, HarmonicMethod, double, double, int>(module, "Iec");
+    bind_kernel<Qsi, HarmonicMethod, int, int, bool>(module, "Qsi");
+    bind_kernel<InterpolatedDft, HarmonicMethod, double, int>(module, "InterpolatedDft");
+    bind_kernel<MatchedWindow, HarmonicMethod>(module, "MatchedWindow");
+    bind_kernel<Fdi, HarmonicMethod, double>(module, "Fdi");
+}
