@@ -1,0 +1,46 @@
+"""Power-system frequency, ROCOF, phasors and harmonics for GNU Radio.
+
+Start with `track` for an array, or with the `tracker` block in a flowgraph.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `gridfreq --help` imports neither GNU Radio nor SciPy.
+_PUBLIC = {
+    "arrays": "track harmonics",
+    "design.quadratic_forms": "design_quadratic_forms QuadraticForms",
+    "blocks.methods": "METHODS HARMONIC_METHODS",
+    "blocks.prefilters": "butterworth_lowpass chebyshev_lowpass butterworth_bandpass dft_bandpass "
+    "matched_filter quantiser resampler",
+    "blocks.estimators": "quadratic_forms qqf_small qqf_wide sine_fit dft_phasor positive_sequence "
+    "phasor_rotation phase_difference gain_compensated opd izc",
+    "blocks.smoothers": "moving_mean one_pole moving_median rocof",
+    "blocks.chains": "ready_chain",
+    "blocks.harmonics": "iec_harmonics qsi_harmonics interpolated_dft_harmonics "
+    "matched_window_harmonics fdi_harmonics harmonics_chain",
+    "blocks.interval": "interval",
+    "blocks.relay": "relay Stage",
+    "reports": "REPORT Status status_words",
+    "flowgraph": "run",
+    "blocks.tracker": "tracker",
+    "sources.waveform": "Waveform",
+    "sources.test_signal": "test_signal",
+    "sources.blocks": "recording_source sound_card_source recording_rate",
+    "sinks.blocks": "csv_sink pmu_sink",
+}
+_HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f".{_HOME[name]}", __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,190 @@
+"""The flowgraphs behind the array functions and the commands."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from .blocks.chains import report_block
+from .blocks.harmonics import harmonics_chain, spectrum_layout
+from .flowgraph import connect_ports, run
+from .record_fit import fit_record
+from .reports import REPORT, ZERO, Array, Instant, has_measured
+from .sinks.writer_sink import Collector, Writer, close_all, writer_sink
+from .sources.chunks import Chunk, chunk_source
+from .sources.pacing import paced
+from .sources.selection import Input
+
+# Rows that a file's writers take at once; each call costs as much as a few hundred rows.
+_FILE_BATCH = 4096
+_SHORT_REPORTS = 40  # every method has settled within this many report intervals, or cycles
+_FASTEST = 1e7  # samples/s that the blocks take
+
+
+def _run(
+    source: Input,
+    chunks: Iterable[Chunk],
+    block: Any,
+    writers: Sequence[Writer],
+    realtime: bool = False,
+    **layout: Any,
+) -> int | None:
+    top = gr.top_block("gridfreq")
+    feed = chunk_source(
+        paced(chunks, source.sample_rate) if realtime else chunks, source.phases, source.sample_rate
+    )
+    sink = writer_sink(
+        writers, batch=1 if realtime or source.recording.live else _FILE_BATCH, **layout
+    )
+    connect_ports(top, feed, block, source.phases)
+    connect_ports(top, block, sink, sink.input_signature().min_streams())
+    return run(top)
+
+
+def run_tracking(
+    source: Input,
+    writers: Sequence[Writer],
+    *,
+    method: str = "tracker",
+    profile: str = "measurement",
+    report_rate: float | None = None,
+    realtime: bool = False,
+    may_fit: bool = True,
+) -> int | None:
+    """Give the writers an input's reports. Returns the signal that cut the run short, if one did.
+
+    With `may_fit`, a capture too short for the method is measured in another way, with a warning.
+    """
+    recording = source.recording
+
+    def make_block(profile: str) -> Any:
+        return report_block(
+            method,
+            min(source.sample_rate, _FASTEST),
+            profile=profile,
+            nominal=source.nominal,
+            report_rate=report_rate,
+            phases=source.phases,
+            clip_level=recording.clip_level,
+        )
+
+    if source.sample_rate < 6 * source.nominal:
+        _require_trackable(source)
+    block = make_block(profile)
+    slowest = np.clip(report_rate or source.nominal, source.nominal / 6, source.nominal)
+    is_short = (
+        recording.length is not None
+        and recording.length <= _SHORT_REPORTS * source.sample_rate / slowest
+    )
+    if not (is_short and may_fit):
+        _require_trackable(source)
+        return _run(source, source.chunks(), block, writers, realtime)
+
+    short = _ShortCapture(source)
+    rows = short.reports(block)
+    if not has_measured(rows).any():
+        fit = short.fit(report_rate or source.nominal)
+        can_be_quicker = (
+            method == "tracker"
+            and profile == "measurement"
+            and (len(fit) == 0 or fit["status"].any())
+        )
+        quick = short.reports(make_block("protection")) if can_be_quicker else rows
+        if has_measured(quick).any():
+            recording.warn(
+                "too little of it is steady for the measurement profile; using protection"
+            )
+            rows = quick
+        elif len(fit):
+            recording.warn(
+                f"{short.seconds:.3g} s is too short to track; this is one fit to the whole record"
+            )
+            rows = fit
+    try:
+        for writer in writers if len(rows) else ():
+            writer.write(rows, short.origin)
+    finally:
+        close_all(writers)
+    return short.signal_number
+
+
+def _require_trackable(source: Input) -> None:
+    source.recording.require_within(
+        "the sample rate", source.sample_rate, 6 * source.nominal, _FASTEST
+    )
+
+
+class _ShortCapture:
+    """A capture small enough to hold and to measure in several ways."""
+
+    def __init__(self, source: Input) -> None:
+        self._source = source
+        self._chunks = [chunk for chunk in source.chunks() if len(chunk.samples)]
+        self.origin: Instant = (self._chunks[0].time if self._chunks else None) or ZERO
+        self.seconds = sum(len(chunk.samples) for chunk in self._chunks) / source.sample_rate
+        self.signal_number: int | None = None
+
+    def reports(self, block: Any) -> Array:
+        collector = Collector(REPORT)
+        if self._source.sample_rate <= _FASTEST:
+            self.signal_number = (
+                _run(self._source, self._chunks, block, [collector]) or self.signal_number
+            )
+        return collector.rows
+
+    def fit(self, report_rate: float) -> Array:
+        if not self._chunks or any(chunk.time for chunk in self._chunks[1:]):
+            return np.empty(0, REPORT)
+        samples = np.concatenate([chunk.samples for chunk in self._chunks])
+        rate = self._chunks[0].rate or self._source.sample_rate
+        return fit_record(
+            samples,
+            rate,
+            self._source.nominal,
+            report_rate,
+            self.origin.fraction,
+            self._source.recording.clip_level,
+        )
+
+
+class _Counter:
+    count = 0
+
+    def write(self, rows: Array, origin: Instant) -> None:
+        self.count += len(rows)
+
+    def close(self) -> None:
+        pass
+
+
+def run_harmonics(
+    source: Input,
+    writers: Sequence[Writer],
+    *,
+    method: str,
+    orders: int,
+    realtime: bool = False,
+    **options: Any,
+) -> int | None:
+    """Give the writers an input's spectra. Returns as `run_tracking` does."""
+    _require_trackable(source)
+    chain = harmonics_chain(
+        method,
+        source.sample_rate,
+        nominal=source.nominal,
+        orders=orders,
+        phases=source.phases,
+        clip_level=source.recording.clip_level,
+        **options,
+    )
+    counter = _Counter()
+    number = _run(
+        source, source.chunks(), chain, [counter, *writers], realtime, **spectrum_layout(orders)
+    )
+    if counter.count == 0 and number is None:
+        needed = chain.shortest_input()
+        raise source.recording.error(
+            f"too short: it must be at least {needed:.2f} s for one window"
+        )
+    return number

@@ -1,0 +1,131 @@
+"""The array functions."""
+
+import signal
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .analysis import run_harmonics, run_tracking
+from .blocks.harmonics import spectrum_layout
+from .checks import require_range
+from .reports import REPORT, Array
+from .sinks.writer_sink import Collector
+from .sources.recording import ArrayRecording
+from .sources.selection import Input, InputOptions
+
+
+def _as_input(
+    samples: ArrayLike, sample_rate: float, nominal: float | None, clip_level: float
+) -> Input:
+    array = np.asarray(samples)
+    if array.dtype.kind not in "fiu":
+        raise ValueError(f"samples must be real numbers, got {array.dtype}")
+    if array.ndim != 1 and array.shape[1:] not in ((1,), (3,)):
+        raise ValueError(f"samples must have shape (n,) or (n, 3), got {array.shape}")
+    if np.ma.is_masked(samples):
+        array = np.ma.filled(np.ma.asarray(samples).astype(np.float32), np.nan)
+    options = InputOptions(nominal=nominal, sample_rate=sample_rate)
+    recording = ArrayRecording(array[:, None] if array.ndim == 1 else array, sample_rate)
+    recording.clip_level = require_range("clip_level", clip_level, 0, 1e30)
+    return Input(recording, options, list(range(len(recording.channels))))
+
+
+def _whole_result(collector: Collector, signal_number: int | None) -> Array:
+    if signal_number is not None:
+        signal.raise_signal(signal_number)  # a part of the result must not pass for the whole
+    return collector.rows
+
+
+def track(
+    samples: ArrayLike,
+    sample_rate: float,
+    *,
+    nominal: float | None = None,
+    profile: str = "measurement",
+    method: str = "tracker",
+    report_rate: float | None = None,
+    clip_level: float = 0,
+) -> Array:
+    """Measure frequency, ROCOF and the phasor over time.
+
+    Parameters
+    ----------
+    samples : array_like
+        ``(n,)``, or ``(n, 3)`` for phases A, B and C. Any unit and level.
+    sample_rate : float
+        Samples/s.
+    nominal : float, optional
+        Hz. Detected as 50 or 60 by default.
+    profile : {"measurement", "protection"}
+        The tracker's class: M or P.
+    method : str
+        ``tracker``, or one of the papers' methods in `METHODS`.
+    report_rate : float, optional
+        Reports/s; one a nominal cycle by default.
+    clip_level : float
+        A sample this large sets ``clipped``; 0 turns the check off.
+
+    Returns
+    -------
+    numpy.ndarray
+        Fields ``time`` (s), ``frequency`` (Hz), ``rocof`` (Hz/s), ``magnitude`` (RMS), ``angle``
+        (rad) and ``status`` (0 when good, see `Status`). Reports start at time 0 and end one
+        latency before the samples do. A capture too short for the profile gives one report, from
+        a fit to all of it, and logs a warning.
+
+    Examples
+    --------
+    >>> samples = gridfreq.Waveform(frequency=50.02).samples(6400, 2)
+    >>> reports = gridfreq.track(samples, 6400)
+    >>> float(reports["frequency"][reports["status"] == 0].mean().round(4))
+    50.02
+    """
+    source, collector = _as_input(samples, sample_rate, nominal, clip_level), Collector(REPORT)
+    options: dict[str, Any] = {"method": method, "profile": profile, "report_rate": report_rate}
+    return _whole_result(collector, run_tracking(source, [collector], **options))
+
+
+def harmonics(
+    samples: ArrayLike,
+    sample_rate: float,
+    *,
+    nominal: float | None = None,
+    method: str = "iec",
+    orders: int = 50,
+    **options: Any,
+) -> Array:
+    """Measure harmonics and THD over time.
+
+    Parameters
+    ----------
+    samples : array_like
+        ``(n,)``, or ``(n, 3)`` for the quadratic mean of three phases.
+    sample_rate : float
+        Samples/s.
+    nominal : float, optional
+        Hz. Detected as 50 or 60 by default.
+    method : {"iec", "qsi", "interpolated-dft", "matched-window", "fdi"}
+    orders : int
+        The highest order, up to 100.
+    **options
+        Those of the method's block, such as ``interpolation=1`` for ``qsi``, or ``clip_level``.
+
+    Returns
+    -------
+    numpy.ndarray
+        One row a window: ``time`` (its centre, s), ``frequency`` (Hz), ``thd`` (a ratio),
+        ``status``, and by order ``magnitude`` (RMS; order 0 is DC), ``phase`` (rad) and
+        ``interharmonic`` (``iec`` only). Orders at or above Nyquist are NaN.
+
+    Examples
+    --------
+    >>> samples = gridfreq.Waveform(frequency=49.7, harmonics={3: 0.05}).samples(6400, 2)
+    >>> float(gridfreq.harmonics(samples, 6400)["magnitude"][:, 3].mean().round(4))
+    0.05
+    """
+    source = _as_input(samples, sample_rate, nominal, options.pop("clip_level", 0))
+    collector = Collector(spectrum_layout(orders)["row"])
+    return _whole_result(
+        collector, run_harmonics(source, [collector], method=method, orders=orders, **options)
+    )

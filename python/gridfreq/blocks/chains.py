@@ -1,0 +1,155 @@
+"""Each paper's resampler, prefilter, estimator and smoother as one block."""
+
+import math
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from .. import _native
+from ..checks import require_choice, require_range
+from ..flowgraph import connect_ports
+from ..reports import REPORT_STREAMS, Array
+from . import estimators, prefilters
+from .methods import CHAINS, METHODS, PROFILES, Method
+from .smoothers import moving_mean
+from .tracker import tracker
+
+
+class ready_chain(gr.hier_block2):
+    """One of the papers' methods at any input rate, with the ports and reports of `tracker`.
+
+    The chain's delay is removed, and what it does not measure is NaN. The papers have no way to
+    tell a jump from a change of frequency, so the status is that of a tracker that watches the same
+    samples. Three phases give the positive sequence with ``phasor-rotation``, and otherwise the
+    mean of three chains.
+
+    Parameters
+    ----------
+    method : str
+        Any of `METHODS` but ``tracker``.
+    sample_rate, nominal, report_rate, phases, clip_level
+        As for `tracker`.
+    """
+
+    def __init__(
+        self,
+        method: str,
+        sample_rate: float,
+        *,
+        nominal: float = 50,
+        report_rate: float | None = None,
+        phases: int = 1,
+        clip_level: float = 0,
+    ) -> None:
+        row = CHAINS[require_choice("method", method, CHAINS)]
+        require_choice("phases", phases, (1, 3))
+        require_range("nominal", nominal, 1, 10000, "Hz")
+        require_range("sample_rate", sample_rate, 6 * nominal, 1e7, "samples/s")
+        self._rate, self._nominal = row.samples_per_cycle * nominal, nominal
+        report_rate = nominal if report_rate is None else report_rate
+        require_range("report_rate", report_rate, 0.01, self._rate, "reports/s")
+        sizes = [np.dtype(stream).itemsize for stream in REPORT_STREAMS]
+        super().__init__(
+            "ready_chain",
+            gr.io_signature(phases, phases, gr.sizeof_float),
+            gr.io_signature.makev(len(sizes), len(sizes), sizes),
+        )
+
+        resamplers = [
+            prefilters.resampler(
+                sample_rate, nominal=nominal, samples_per_cycle=row.samples_per_cycle
+            )
+            for _ in range(phases)
+        ]
+        estimator, estimates, filters = self._wire_estimators(row, resamplers)
+        smoother = moving_mean(length=row.mean_length)
+        self.connect(estimates, smoother)
+        has_phasor = estimates is estimator and hasattr(estimator, "phasor_delay")
+        settings = self._settings(row, filters, estimator, smoother, has_phasor, sample_rate)
+
+        stride = math.ceil(nominal / report_rate - 1e-9)
+        supervisor = _native.TrackerSettings(
+            self._rate, nominal, "protection", report_rate * stride, phases, clip_level
+        )
+        reporter = _native.ChainReporter(supervisor, stride, settings)
+        for phase, resampler in enumerate(resamplers):
+            self.connect((self, phase), resampler, (reporter, phase))
+        self.connect(smoother, (reporter, phases))
+        for port in (1, 2) if has_phasor else ():
+            self.connect((estimator, port), (reporter, phases + port))
+        connect_ports(self, reporter, self, len(sizes))
+
+    def _wire_estimators(self, row: Method, sources: list[Any]) -> tuple[Any, Any, list[Any]]:
+        """Returns an estimator, the block that gives the frequency, and one phase's prefilters."""
+        name, options = row.estimator
+        make = getattr(estimators, name)
+        if make is estimators.phasor_rotation:
+            estimator = make(self._rate, nominal=self._nominal, phases=len(sources), **options)
+            for phase, source in enumerate(sources):
+                self.connect(source, (estimator, phase))
+            return estimator, estimator, []
+
+        ends = []
+        for source in sources:
+            filters = [self._prefilter(*part) for part in row.prefilters]
+            ends.append(make(self._rate, nominal=self._nominal, **options))
+            self.connect(source, *filters, ends[-1])
+        if len(ends) == 1:
+            return ends[0], ends[0], filters
+
+        from gnuradio import blocks  # slow to import, and only three phases need it
+
+        total, mean = blocks.add_ff(), blocks.multiply_const_ff(1 / len(ends))
+        for phase, end in enumerate(ends):
+            self.connect(end, (total, phase))
+        self.connect(total, mean)
+        return ends[0], mean, filters
+
+    def _prefilter(self, name: str, options: Any) -> Any:
+        scaled = {
+            key: value * self._nominal if key in ("cutoff", "low", "high") else value
+            for key, value in options.items()
+        }
+        return getattr(prefilters, name)(self._rate, **scaled)
+
+    def _settings(
+        self,
+        row: Method,
+        filters: list[Any],
+        estimator: Any,
+        smoother: Any,
+        has_phasor: bool,
+        input_rate: float,
+    ) -> Any:
+        def gain(frequency: Array) -> Array:
+            return math.prod(
+                (part.response(frequency) for part in filters), start=frequency * 0 + 1
+            )
+
+        step = 1e-4 * self._nominal
+        below, above = gain(self._nominal + np.array([-step, step]) / 2)
+        filter_delay = np.angle(below / above) / (2 * np.pi * step) * self._rate
+        resampler_memory = 10 * max(1, self._rate / input_rate)
+        memory = sum(part.memory for part in (*filters, estimator, smoother)) + resampler_memory
+
+        frequency = self._nominal * (1 + np.linspace(-row.span, row.span, 2001))
+        response = gain(frequency) * np.exp(2j * np.pi * frequency * filter_delay / self._rate)
+        # The estimator's angle is against nominal at its own time, which the filter's delay shifts.
+        response *= np.exp(-2j * np.pi * self._nominal * filter_delay / self._rate)
+        return _native.ChainSettings(
+            filter_delay + estimator.delay + smoother.delay,
+            memory,
+            frequency[0],
+            frequency[-1],
+            filter_delay + estimator.phasor_delay if has_phasor else 0,
+            response.tolist() if has_phasor else [],
+        )
+
+
+def report_block(method: str, sample_rate: float, *, profile: str, **options: Any) -> Any:
+    """The tracker or a ready chain. Only the tracker has profiles."""
+    if require_choice("method", method, METHODS) == "tracker":
+        return tracker(sample_rate, profile=profile, **options)
+    require_choice("profile", profile, PROFILES)
+    return ready_chain(method, sample_rate, **options)

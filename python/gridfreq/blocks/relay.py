@@ -1,0 +1,213 @@
+"""A frequency relay for study and monitoring. It is not a certified protection device."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio.gr.gateway import py_io_signature
+
+from ..checks import require_choice, require_range
+from ..reports import Array, Status, has_measured
+from .report_reader import report_reader
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One setting of a relay.
+
+    Attributes
+    ----------
+    kind : {"under", "over", "rocof"}
+    pickup : float
+        Hz; or Hz/s, in either direction.
+    delay : float
+        Seconds from pickup to trip.
+    hysteresis : float
+        How far back from `pickup` the stage resets, in the same unit.
+    name : str
+        For messages; made from the setting by default.
+    """
+
+    kind: str
+    pickup: float
+    delay: float = 0
+    hysteresis: float = 0.02
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        unit = (
+            "Hz/s"
+            if require_choice("kind", self.kind, ("under", "over", "rocof")) == "rocof"
+            else "Hz"
+        )
+        require_range("pickup", self.pickup, 0.001, 1e5, unit)
+        require_range("delay", self.delay, 0, 1e6, "s")
+        require_range("hysteresis", self.hysteresis, 0, self.pickup, unit)
+        if not self.name:
+            object.__setattr__(self, "name", f"{self.kind} {self.pickup:g} {unit}")
+
+
+PRESETS = {
+    "ieee1547": (
+        Stage("over", 62.0, 0.16),
+        Stage("over", 61.2, 300),
+        Stage("under", 58.5, 300),
+        Stage("under", 56.5, 0.16),
+    ),
+    "g99": (
+        Stage("over", 52.0, 0.5),
+        Stage("under", 47.5, 20),
+        Stage("under", 47.0, 0.5),
+        Stage("rocof", 1.0, 0.5),
+    ),
+}
+
+
+class Event(NamedTuple):
+    time: float
+    event: str  #: pickup, trip or reset
+    stage: str
+    value: float
+
+
+class _StageState:
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        self.since: float | None = None
+        self.tripped = False
+
+    def run(self, time: Array, value: Array, blocked: Array, trips: Array) -> list[Event]:
+        """`value` is NaN where there is nothing new to act on; the timer runs on meanwhile."""
+        stage = self.stage
+        beyond = {"under": -value, "over": value, "rocof": np.abs(value)}[stage.kind]
+        beyond = beyond - (-stage.pickup if stage.kind == "under" else stage.pickup)
+        pickups = np.flatnonzero((beyond > 0) & ~blocked)
+        resets = np.flatnonzero((beyond < -stage.hysteresis) | blocked)
+        fresh = np.flatnonzero(np.isfinite(value))
+        events = []
+
+        def first(indices: Array, start: int) -> int:
+            place = np.searchsorted(indices, start)
+            return int(indices[place]) if place < len(indices) else len(time)
+
+        def note(index: int, event: str) -> None:
+            events.append(Event(float(time[index]), event, stage.name, float(value[index])))
+
+        at = 0
+        while at < len(time):
+            if self.since is None:
+                if (at := first(pickups, at)) == len(time):
+                    break
+                self.since = float(time[at])
+                note(at, "pickup")
+            end = first(resets, at)
+            if not self.tripped:
+                due = at + int(np.searchsorted(time[at:end], self.since + stage.delay - 1e-9))
+                if (at := first(fresh, due)) < end:
+                    self.tripped = True
+                    note(at, "trip")
+            trips[at:end] = True
+            if (at := end) < len(time):
+                self.since, self.tripped = None, False
+                note(at, "reset")
+        return events
+
+
+class Relay:
+    """Stages that act on measured reports only.
+
+    While reports are ``disturbed`` nothing picks up, trips or resets. Without a signal, or with the
+    magnitude under `block_below`, every stage resets.
+    """
+
+    def __init__(
+        self,
+        stages: Sequence[Stage | Sequence[Any]] = (),
+        preset: str | None = None,
+        block_below: float = 0,
+        rocof_window: float = 0.1,
+    ) -> None:
+        chosen = [*(PRESETS[require_choice("preset", preset, PRESETS)] if preset else ())]
+        chosen += [stage if isinstance(stage, Stage) else Stage(*stage) for stage in stages]
+        if not chosen:
+            raise ValueError(f"a relay needs stages, or a preset: {', '.join(PRESETS)}")
+        self.names = [stage.name for stage in chosen]
+        self._states = [_StageState(stage) for stage in chosen]
+        self.set_block_below(block_below)
+        self._rocof_window = require_range("rocof_window", rocof_window, 0.001, 10, "s")
+        self._recent = np.empty(0)
+
+    def set_block_below(self, block_below: float) -> None:
+        self._block_below = require_range("block_below", block_below, 0, 1e30)
+
+    def add(self, reports: Array, report_rate: float) -> tuple[Array, list[Event]]:
+        """Returns, for each report, whether any stage is tripped; and the events in order."""
+        frequency = np.where(has_measured(reports), reports["frequency"], np.nan)
+        # A single report's ROCOF is too noisy for a threshold near 1 Hz/s.
+        lag = max(1, round(self._rocof_window * report_rate))
+        joined = np.r_[np.full(lag, np.nan), self._recent, frequency][-(lag + len(frequency)) :]
+        rocof = (joined[lag:] - joined[:-lag]) * report_rate / lag
+        self._recent = joined[-lag:]
+
+        is_absent = (
+            reports["status"] & int(Status.NO_SIGNAL | Status.GAP | Status.OUT_OF_RANGE)
+        ) != 0
+        blocked = is_absent | (reports["magnitude"] < self._block_below)
+        trips, events = np.zeros(len(reports), bool), []
+        for state in self._states:
+            value = rocof if state.stage.kind == "rocof" else frequency
+            events += state.run(reports["time"], value, blocked, trips)
+        return trips, sorted(events, key=lambda event: event.time)
+
+
+class relay(report_reader):
+    """Under-frequency, over-frequency and ROCOF stages on the five report streams.
+
+    For study and monitoring; not a certified protection device. Feed it from the ``protection``
+    profile. The output is a byte a report, 1 while any stage is tripped. The ``events`` port sends
+    a dict for each pickup, trip and reset: ``event``, ``stage``, ``value``, ``time`` (of the
+    report, in seconds) and, if known, ``utc``.
+
+    Parameters
+    ----------
+    stages : sequence
+        `Stage` objects, or tuples such as ``("under", 49.0, 0.2)``.
+    preset : {"ieee1547", "g99"}, optional
+        Stages to add.
+    block_below : float
+        An RMS magnitude under which all stages are blocked.
+    rocof_window : float
+        Seconds over which ROCOF is averaged.
+    """
+
+    def __init__(
+        self,
+        stages: Sequence[Stage | Sequence[Any]] = (),
+        *,
+        preset: str | None = None,
+        block_below: float = 0,
+        rocof_window: float = 0.1,
+        report_rate: float | None = None,
+    ) -> None:
+        super().__init__("relay", report_rate, py_io_signature(0, 1, [np.uint8]))
+        self._relay = Relay(stages, preset, block_below, rocof_window)
+        self.message_port_register_out(pmt.intern("events"))
+
+    def set_block_below(self, block_below: float) -> None:
+        self._relay.set_block_below(block_below)
+
+    def process(self, inputs: list[Array], outputs: list[Array]) -> int:
+        count = min(len(stream) for stream in (*inputs, *outputs))
+        for tag in self.get_tags_in_window(0, 0, count) if outputs else ():
+            self.add_item_tag(0, tag)
+        reports = self.read(inputs, count)
+        assert self.report_rate is not None
+        trips, events = self._relay.add(reports, self.report_rate)
+        for event in events:
+            utc = {"utc": self.origin.plus(event.time).isoformat()} if self.origin.is_utc else {}
+            self.message_port_pub(pmt.intern("events"), pmt.to_pmt({**event._asdict(), **utc}))
+        for output in outputs:
+            output[:count] = trips
+        return count

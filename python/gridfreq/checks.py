@@ -1,0 +1,38 @@
+"""Parameter checks whose messages name the value and the range."""
+
+from collections.abc import Collection
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class InputError(ValueError):
+    """A recording or device that cannot be measured. The message names the cause."""
+
+
+def require_range(name: str, value: float, low: float, high: float, unit: str = "") -> float:
+    if not low <= value <= high:
+        limits = f"from {low:.10g} to {high:.10g} {unit}".rstrip()
+        raise ValueError(f"{name} must be {limits}, got {value:.10g}")
+    return value
+
+
+def require_count(name: str, value: float, low: int, high: int) -> int:
+    if require_range(name, value, low, high) != int(value):
+        raise ValueError(f"{name} must be a whole number from {low} to {high}, got {value}")
+    return int(value)
+
+
+def require_choice(name: str, value: T, choices: Collection[T]) -> T:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(str, choices))}, got {value!r}")
+    return value
+
+
+def require_rate(sample_rate: float) -> float:
+    return require_range("sample_rate", sample_rate, 1, 1e7, "samples/s")
+
+
+def whole(value: float) -> int:
+    """For counts that C++ checks further: GRC sliders and arithmetic give them as floats."""
+    return require_count("a count", value, -(2**31), 2**31 - 1)

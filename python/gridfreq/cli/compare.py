@@ -1,0 +1,94 @@
+"""Run every frequency method on one recording, against the tracker."""
+
+import argparse
+import sys
+
+from ..blocks.methods import METHODS, PROFILES
+from .options import add_input, add_output
+from .terminal import aligned, progress_bar, say
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input(parser)
+    add_output(parser, log=False)
+    parser.add_argument(
+        "--profile",
+        choices=PROFILES,
+        default="measurement",
+        help="the tracker's (default: %(default)s)",
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    import numpy as np
+
+    from ..analysis import run_tracking
+    from ..reports import ZERO
+    from ..sinks.difference import Difference
+    from ..sinks.plot import plot_overlay
+    from ..sinks.summary import Summary
+    from ..sinks.tables import TEXT, Column
+    from ..sinks.trend import Trend
+    from .job import open_job
+
+    formats = {
+        "method": TEXT,
+        "good_share": "%.4f",
+        "median_hz": "%.4f",
+        "min_hz": "%.4f",
+        "max_hz": "%.4f",
+        "mean_difference_hz": "%.5f",
+        "rms_difference_hz": "%.5f",
+        "worst_difference_hz": "%.5f",
+    }
+    trends, rows, reference = {method: Trend(("frequency",)) for method in METHODS}, [], None
+    with open_job(options) as job, progress_bar(len(METHODS), "methods") as bar:
+        source = job.source
+        if source.recording.live:
+            raise source.recording.error(
+                "compare reads its input once for each method; save it to a file"
+            )
+        for method in METHODS:
+            summary = job.summary if reference is None else Summary(source.nominal)
+            difference = Difference(source.nominal, reference)
+            reference = reference or difference
+            number = run_tracking(
+                source,
+                [summary, difference, trends[method]],
+                method=method,
+                profile=options.profile,
+                may_fit=False,
+            )
+            if number is not None:
+                return job.exit_code(number)
+            job.require_signal(None)
+            rows.append(
+                (
+                    method,
+                    summary.good_share,
+                    summary.median,
+                    summary.minimum,
+                    summary.maximum,
+                    *difference.statistics(),
+                )
+            )
+            bar.update()
+
+    for line in job.heading():
+        say(line)
+    if options.output is None and options.format is None and sys.stdout.isatty():
+        cells = [
+            [format % value for format, value in zip(formats.values(), row, strict=True)]
+            for row in rows
+        ]
+        print(aligned([[name.replace("_difference", "_diff") for name in formats], *cells]))
+    else:
+        table = job.table([Column(name, name, format) for name, format in formats.items()])
+        table.write(
+            np.array(rows, [(name, object if f == TEXT else float) for name, f in formats.items()]),
+            ZERO,
+        )
+        table.close()
+    if options.plot:
+        plot_overlay(trends, options.plot, job.title)
+    return 0

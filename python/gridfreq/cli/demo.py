@@ -1,0 +1,58 @@
+"""Track a simulated grid event, and write a CSV and a plot."""
+
+import argparse
+
+from .terminal import say
+
+_SAMPLE_RATE, _SECONDS = 6400, 30
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", default="gridfreq-demo.csv", metavar="FILE", help="default: %(default)s"
+    )
+    parser.add_argument(
+        "--plot", default="gridfreq-demo.png", metavar="FILE", help="default: %(default)s"
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    import numpy as np
+
+    from ..arrays import track
+    from ..reports import ZERO
+    from ..sinks.log_file import LogFile
+    from ..sinks.plot import plot_reports, report_trend, require_plot_path
+    from ..sinks.summary import Summary
+    from ..sinks.tables import REPORT_COLUMNS, TableWriter
+    from ..sources.waveform import Waveform
+
+    require_plot_path(options.plot)
+    # A fault trips a generator: the frequency falls, governors catch it, and a recorder slips.
+    times = np.arange(5, _SECONDS, 0.05)
+    fall = -0.45 * np.exp(-(times - 5) / 4) * np.cos(0.45 * (times - 5))
+    event = Waveform(
+        frequency=50.02,
+        magnitude=230,
+        ramps=[(time, time + 0.05, slope) for time, slope in zip(times, fall, strict=True)],
+        dips=[(4.88, 5, 0.55)],
+        phase_steps=[(4.88, -0.4), (5, 0.3)],
+        slips=[(21, 0.004)],
+        harmonics={3: 0.02, 5: 0.04, 7: 0.02},
+        snr_db=65,
+    )
+    reports = track(event.samples(_SAMPLE_RATE, _SECONDS), _SAMPLE_RATE)
+    summary, trend = Summary(50), report_trend()
+    for writer in (TableWriter(LogFile(options.output), REPORT_COLUMNS), summary, trend):
+        writer.write(reports, ZERO)
+        writer.close()
+    story = "a fault at 4.9 s trips a generator, and the recorder loses 4 ms at 21 s"
+    plot_reports(trend, options.plot, f"Simulated: {story}", "V")
+
+    good = reports[reports["status"] == 0]
+    worst = np.abs(good["frequency"] - event.frequency_at(good["time"])).max()
+    for line in (f"simulated: {story}", *summary.lines()):
+        say(line)
+    say(f"worst error of a good report: {1e3 * worst:.2f} mHz")
+    say(f"wrote {options.output} and {options.plot}")
+    return 0

@@ -1,0 +1,71 @@
+"""List a relay's pickups, trips and resets, and the flagged spans."""
+
+import argparse
+from typing import Any
+
+from .options import add_input, add_method, add_output
+from .terminal import say
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input(parser)
+    add_method(parser, "protection")
+    add_output(parser, plot=False)
+    add = parser.add_argument_group(
+        "relay",
+        "For study and monitoring; not a certified protection device. With no stages, g99 serves at 50 Hz and ieee1547 at 60.",
+    ).add_argument
+    add("--preset", choices=("ieee1547", "g99"))
+    for kind, unit in (("under", "HZ"), ("over", "HZ"), ("rocof", "HZ_S")):
+
+        def stage(text: str, kind: str = kind) -> tuple[Any, ...]:
+            return (kind, *map(float, text.split(":", 2)))
+
+        add(
+            f"--{kind}",
+            dest="stages",
+            action="append",
+            default=[],
+            type=stage,
+            metavar=f"{unit}[:DELAY[:HYSTERESIS]]",
+            help="add a stage",
+        )
+    add(
+        "--block-below",
+        type=float,
+        metavar="RMS",
+        help="block the stages under this magnitude (default: half of the first good one)",
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..analysis import run_tracking
+    from ..blocks.relay import Relay
+    from ..sinks.event_log import EVENT_COLUMNS, EventLog
+    from .job import open_job
+
+    with open_job(options) as job:
+        nominal = job.source.nominal
+        preset = options.preset or (
+            None if options.stages else {50: "g99", 60: "ieee1547"}.get(nominal)
+        )
+        relay = Relay(options.stages, preset, options.block_below or 0)
+        report_rate = nominal if options.report_rate is None else options.report_rate
+        log = EventLog(relay, report_rate, job.table(EVENT_COLUMNS), options.block_below is None)
+        signal_number = run_tracking(
+            job.source,
+            job.writers(log),
+            method=options.method,
+            profile=options.profile,
+            report_rate=report_rate,
+            realtime=options.realtime,
+        )
+    job.require_signal(signal_number)
+    counts = ", ".join(f"{count} {event}" for event, count in log.counts.items())
+    for line in (
+        *job.heading(),
+        f"stages: {', '.join(relay.names)}",
+        f"events: {counts or 'none'}",
+    ):
+        say(line)
+    return job.exit_code(signal_number)

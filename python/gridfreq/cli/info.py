@@ -1,0 +1,40 @@
+"""List an input's channels, units, rate and start time, and what would be measured."""
+
+import argparse
+from contextlib import closing
+
+from .options import add_input
+from .terminal import aligned
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..sources.inputs import open_input
+    from .job import input_options
+
+    source = open_input(options.input, input_options(options))
+    with closing(source.recording) as recording:
+        length = recording.length
+        facts = {
+            "input": recording.name,
+            "format": recording.kind,
+            **recording.details,
+            "sample rate": f"{source.sample_rate:.10g} samples/s",
+            "length": f"{length} samples, {length / source.sample_rate:.6g} s"
+            if length
+            else "unknown",
+            "start": recording.start.isoformat() if recording.start else "unknown",
+            "nominal": f"{source.nominal:g} Hz",
+            "chosen": ", ".join(channel.name for channel in source.channels),
+        }
+        roles = dict(zip(source.columns, "*" if source.phases == 1 else "ABC", strict=True))
+        channels = [
+            (str(c.number), c.name, c.unit, roles.get(column, ""))
+            for column, c in enumerate(recording.channels)
+        ]
+    print(aligned([(f"{key}:", value) for key, value in facts.items()]), end="\n\n")
+    print(aligned([("number", "name", "unit", "chosen"), *channels]))
+    return 0

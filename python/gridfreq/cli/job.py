@@ -1,0 +1,185 @@
+"""What the measuring commands do alike: open the input, guard the outputs, report."""
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from ..checks import InputError
+from ..reports import Array, Instant, Status
+from ..sinks.log_file import LogFile
+from ..sinks.plot import require_plot_path
+from ..sinks.summary import Summary
+from ..sinks.tables import Column, TableWriter
+from ..sinks.writer_sink import Writer
+from ..sources.inputs import files_of, open_input
+from ..sources.live.stream import Stream
+from ..sources.selection import Input, InputOptions
+from ..sources.text.cells import instant
+from .terminal import LiveLine, Progress
+
+_MOST_HELD_BYTES = 32 << 20
+
+
+def input_options(options: argparse.Namespace) -> InputOptions:
+    start = options.start
+    if start not in (None, "now"):
+        try:
+            start = instant(start)
+        except ValueError:
+            start = None
+        if start is None or not start.is_utc:
+            raise InputError(
+                f"--start must be now or a time such as 2026-01-31T12:00:00Z, got {options.start!r}"
+            )
+    names = (
+        "channels",
+        "nominal",
+        "sample_rate",
+        "raw",
+        "channel_count",
+        "clock_ppm",
+        "measure_clock",
+    )
+    return InputOptions(start=start, **{name: getattr(options, name) for name in names})
+
+
+def _is_same_file(a: str | Path, b: str | Path) -> bool:
+    try:
+        return os.path.samefile(a, b) and os.path.isfile(a)
+    except OSError:
+        return os.path.realpath(a) == os.path.realpath(b)
+
+
+def require_apart(inputs: Sequence[str], outputs: Sequence[str | Path | None]) -> None:
+    """An output never overwrites an input, under whatever name."""
+    sources = [file for name in inputs for file in files_of(name)]
+    named = [output for output in outputs if output not in (None, "-") and output]
+    for index, output in enumerate(named):
+        if any(_is_same_file(output, source) for source in sources):
+            raise InputError(
+                f"{output}: is an input, and would be overwritten; name another output"
+            )
+        if any(_is_same_file(output, other) for other in named[:index]):
+            raise InputError(f"{output}: is named for two outputs")
+
+
+class _AfterFirstMeasurement:
+    """Holds rows back until one is measured, so that a file with no mains leaves no output."""
+
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self._held: list[Array] | None = []
+
+    def write(self, rows: Array, origin: Instant) -> None:
+        if self._held is not None:
+            self._held.append(rows)
+            if (
+                not _has_frequency(rows)
+                and sum(part.nbytes for part in self._held) < _MOST_HELD_BYTES
+            ):
+                return
+            rows, self._held = np.concatenate(self._held), None
+        self._writer.write(rows, origin)
+
+    def close(self) -> None:
+        if self._held is None:
+            self._writer.close()
+
+
+def _has_frequency(rows: Array) -> bool:
+    return bool(np.isfinite(rows["frequency"]).any())
+
+
+class Job:
+    """One input on its way to one table."""
+
+    def __init__(
+        self, options: argparse.Namespace, source: Input, log: LogFile, quiet: bool
+    ) -> None:
+        self.options, self.source, self._log, self._quiet = options, source, log, quiet
+        self.summary = Summary(source.nominal)
+        self.is_live = source.recording.live or options.realtime
+
+    @property
+    def title(self) -> str:
+        return f"{Path(self.source.recording.name).name}: {self._channel_names()}"
+
+    def table(self, columns: Sequence[Column]) -> TableWriter:
+        is_json = str(self.options.output).lower().endswith((".jsonl", ".ndjson"))
+        return TableWriter(
+            self._log, columns, self.options.format or ("jsonl" if is_json else "csv")
+        )
+
+    def writers(self, output: Writer) -> list[Writer]:
+        """The output, the summary and, on a terminal, a progress bar or a live line."""
+        writers = [output if self.is_live else _AfterFirstMeasurement(output), self.summary]
+        shares_screen = self.options.output in (None, "-") and sys.stdout.isatty()
+        if self._quiet or shares_screen or not sys.stderr.isatty():
+            return writers
+        length = self.source.recording.length
+        return [
+            *writers,
+            LiveLine()
+            if self.is_live or not length
+            else Progress(length / self.source.sample_rate),
+        ]
+
+    def require_signal(self, signal_number: int | None) -> None:
+        if self.summary.has_frequency or signal_number is not None:
+            return
+        recording, nominal = self.source.recording, self.source.nominal
+        if self.summary.statuses[Status.OUT_OF_RANGE]:
+            raise recording.error(
+                f"its frequency is out of range for a nominal of {nominal:g} Hz; give --nominal"
+            )
+        others = (
+            "; gridfreq info lists the others"
+            if len(recording.channels) > self.source.phases
+            else ""
+        )
+        raise recording.error(f"no signal: found no mains in {self._channel_names()}{others}")
+
+    def heading(self) -> list[str]:
+        source, recording = self.source, self.source.recording
+        seconds = (
+            recording.length / source.sample_rate if recording.length else self.summary.last_time
+        )
+        lines = [
+            f"{recording.name}: {seconds:.6g} s at {source.sample_rate:.7g} samples/s, {self._channel_names()}, nominal {source.nominal:g} Hz"
+        ]
+        meter = (
+            recording.stamper.meter if isinstance(recording, Stream) and recording.stamper else None
+        )
+        if meter is not None:
+            lines.append(
+                "clock: not measured; that takes over a minute"
+                if meter.ppm is None
+                else f"clock: off by {meter.ppm:+.2f} ppm, corrected"
+            )
+        return lines
+
+    def exit_code(self, signal_number: int | None) -> int:
+        """Stopping is how a live run ends; a file that was cut short is not a success."""
+        return 0 if signal_number is None or self.is_live else 128 + signal_number
+
+    def _channel_names(self) -> str:
+        names = ", ".join(channel.name for channel in self.source.channels)
+        return f"channel {names}" if self.source.phases == 1 else f"channels {names}"
+
+
+@contextmanager
+def open_job(options: argparse.Namespace, quiet: bool = False) -> Iterator[Job]:
+    require_apart([options.input], [options.output, options.plot])
+    if options.plot:
+        require_plot_path(options.plot)
+    log = LogFile(options.output or "-", append=options.append, daily=options.daily)
+    source = open_input(options.input, input_options(options))
+    try:
+        yield Job(options, source, log, quiet)
+    finally:
+        source.recording.close()

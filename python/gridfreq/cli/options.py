@@ -1,0 +1,80 @@
+"""Arguments that several commands share."""
+
+import argparse
+
+from ..blocks.methods import METHODS, PROFILES
+
+INPUT_HELP = "a sound file, COMTRADE record, CSV or raw file; - for standard input; or audio:DEVICE"
+
+
+def add_input(parser: argparse.ArgumentParser, positional: bool = True) -> None:
+    if positional:
+        parser.add_argument("input", metavar="INPUT", help=INPUT_HELP)
+    add = parser.add_argument_group("input").add_argument
+    add(
+        "--channels",
+        metavar="A[,B,C]",
+        help="by name or number (default: the first live three-phase set of voltages, else the best single one)",
+    )
+    add("--nominal", type=float, metavar="HZ", help="default: 50 or 60, by the signal")
+    add(
+        "--sample-rate",
+        type=float,
+        metavar="HZ",
+        help="where the input has none or a wrong one; for a sound card, the rate to ask for (48000)",
+    )
+    add(
+        "--raw",
+        metavar="FORMAT",
+        help="headerless little-endian samples: int16, float32, uint8, int24, int32 or float64",
+    )
+    add(
+        "--channel-count",
+        type=int,
+        metavar="N",
+        help="interleaved channels of raw input or a sound card",
+    )
+    add("--start", metavar="TIME", help="of the first sample: 2026-01-31T12:00:00Z, or now")
+    add(
+        "--clock-ppm",
+        type=float,
+        default=0,
+        metavar="PPM",
+        help="how much too fast the sampling clock runs",
+    )
+    add(
+        "--measure-clock",
+        action="store_true",
+        help="measure a live input's clock against the system's, and correct it",
+    )
+
+
+def add_method(parser: argparse.ArgumentParser, profile: str) -> None:
+    add = parser.add_argument_group("measurement").add_argument
+    add(
+        "--profile",
+        choices=PROFILES,
+        default=profile,
+        help="class M or class P (default: %(default)s)",
+    )
+    add(
+        "--method",
+        choices=METHODS,
+        default="tracker",
+        metavar="M",
+        help="%(choices)s (default: tracker)",
+    )
+    add("--report-rate", type=float, metavar="N", help="reports a second (default: one a cycle)")
+
+
+def add_output(parser: argparse.ArgumentParser, plot: bool = True, log: bool = True) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="FILE", help="default: standard output")
+    add("--format", choices=("csv", "jsonl"), help="default: jsonl for a .jsonl file, else csv")
+    if plot:
+        add("--plot", metavar="FILE", help="a .png, .svg or .pdf")
+    if log:
+        add("--append", action="store_true", help="continue the output file")
+        add("--daily", action="store_true", help="start a new output file each UTC day")
+        add("--realtime", action="store_true", help="pace a file by the clock")
+    parser.set_defaults(plot=None, append=False, daily=False, realtime=False)

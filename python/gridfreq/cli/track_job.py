@@ -1,0 +1,99 @@
+"""`gridfreq track` for one input."""
+
+import argparse
+from contextlib import ExitStack
+
+from ..analysis import run_tracking
+from ..blocks.interval import Intervals
+from ..reports import ZERO, Array, Instant, Status
+from ..sinks.plot import plot_reports, report_trend
+from ..sinks.pmu.frames import Frames
+from ..sinks.pmu.server import PmuServer
+from ..sinks.tables import FREQUENCY, REPORT_COLUMNS, STATUS, TIME, Column
+from ..sinks.writer_sink import Writer
+from .job import Job, open_job
+from .terminal import say
+
+INTERVAL_COLUMNS = (
+    TIME,
+    FREQUENCY,
+    Column("frequency_min_hz", "minimum", "%.6f"),
+    Column("frequency_max_hz", "maximum", "%.6f"),
+    Column("magnitude_rms", "magnitude", "%.7g"),
+    Column("good_share", "good_share", "%.4f"),
+    STATUS,
+)
+
+
+class _IntervalWriter:
+    def __init__(self, intervals: Intervals, table: Writer) -> None:
+        self._intervals, self._table, self._origin = intervals, table, ZERO
+        self.count = 0
+
+    def write(self, rows: Array, origin: Instant) -> None:
+        self._origin = origin
+        self._pass_on(self._intervals.add(rows, origin))
+
+    def close(self) -> None:
+        try:
+            self._pass_on(self._intervals.finish())
+        finally:
+            self._table.close()
+
+    def _pass_on(self, rows: Array) -> None:
+        if len(rows):
+            self.count += len(rows)
+            self._table.write(rows, self._origin)
+
+
+def _serve(job: Job, report_rate: float) -> PmuServer:
+    options, source = job.options, job.source
+    frames = Frames(
+        nominal=source.nominal,
+        report_rate=report_rate,
+        id_code=options.pmu_id,
+        phasor_name="V1" if source.phases == 3 else source.channels[0].name,
+        time_error=options.time_error,
+    )
+    server = PmuServer(frames, *options.serve_pmu)
+    say(
+        f"serving C37.118.2 on {server.address[0]}:{server.address[1]}, TCP and UDP, ID {options.pmu_id}"
+    )
+    if not job.is_live:
+        source.recording.warn("without --realtime a file is over before a client can connect")
+    return server
+
+
+def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, int | None]:
+    """Returns the finished job, and the signal that cut it short if one did."""
+    with open_job(options, quiet) as job, ExitStack() as resources:
+        source = job.source
+        report_rate = source.nominal if options.report_rate is None else options.report_rate
+        intervals = None
+        if options.interval is not None:
+            intervals = _IntervalWriter(
+                Intervals(options.interval, report_rate), job.table(INTERVAL_COLUMNS)
+            )
+        writers, trend = job.writers(intervals or job.table(REPORT_COLUMNS)), report_trend()
+        if options.plot:
+            writers.append(trend)
+        if options.serve_pmu:
+            writers.insert(0, _serve(job, report_rate))
+            resources.callback(writers[0].close)
+        signal_number = run_tracking(
+            source,
+            writers,
+            method=options.method,
+            profile=options.profile,
+            report_rate=report_rate,
+            realtime=options.realtime,
+        )
+
+    job.require_signal(signal_number)
+    if intervals is not None and intervals.count == 0:
+        source.recording.warn(f"fills no interval of {options.interval:g} s, so there are no rows")
+    if any(status & Status.CLIPPED for status in job.summary.statuses):
+        source.recording.warn("the input is clipping; turn its gain down")
+    if options.plot:
+        plot_reports(trend, options.plot, job.title, source.channels[0].unit)
+    return job, signal_number

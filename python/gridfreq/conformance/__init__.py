@@ -1,0 +1,1 @@
+"""The PMU test bench: waveforms with exact truth, the limits, and scoring."""

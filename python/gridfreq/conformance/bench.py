@@ -1,0 +1,52 @@
+"""Running the groups of tests on a subject."""
+
+import dataclasses
+
+from ..checks import require_choice
+from .field import field_results
+from .setup import REQUIRED_RATES, Result, Setup, Subject
+from .standard import accuracy_results
+from .steps import latency_result, step_results
+
+GROUPS = ("standard", "field", "all")
+
+
+def _timing_results(subject: Subject, setup: Setup) -> list[Result]:
+    return [*step_results(subject, setup), latency_result(subject, setup)]
+
+
+def _share_of_limit(results: list[Result]) -> float:
+    return max(100 * result.worst / result.limit for result in results)
+
+
+def _beyond_the_class(subject: Subject, setup: Setup, accuracy: list[Result]) -> list[Result]:
+    other_rates = []
+    for rate in REQUIRED_RATES[int(setup.nominal)][:-1]:
+        slower = dataclasses.replace(setup, report_rate=rate)
+        results = accuracy_results(subject, slower, setup.pmu_class)
+        other_rates.append(
+            (float(rate), _share_of_limit(results + _timing_results(subject, slower)))
+        )
+    tenfold = [(float(setup.report_rate), _share_of_limit(accuracy))]
+    results = [
+        Result("Tenfold margin", "share of a limit", "%", 10, "reports/s", tenfold),
+        Result("Other report rates", "share of a limit", "%", 100, "reports/s", other_rates),
+    ]
+    if setup.profile == "protection":
+        results += [
+            dataclasses.replace(result, test=f"Class M {result.test.lower()}")
+            for result in accuracy_results(subject, setup, "M")
+        ]
+    return [dataclasses.replace(result, group="field") for result in results]
+
+
+def run_bench(subject: Subject, setup: Setup, group: str = "all") -> list[Result]:
+    """Run the standard's tests, the field tests, or all."""
+    require_choice("group", group, GROUPS)
+    if group != "standard" and setup.report_rate != setup.nominal:
+        raise ValueError("the field tests run at one report a cycle: use the standard group")
+    accuracy = accuracy_results(subject, setup, setup.pmu_class)
+    results = [] if group == "field" else accuracy + _timing_results(subject, setup)
+    if group != "standard":
+        results += _beyond_the_class(subject, setup, accuracy) + field_results(subject, setup)
+    return results

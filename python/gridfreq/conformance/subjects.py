@@ -1,0 +1,108 @@
+"""What the bench can test: our methods, and a user's function or block."""
+
+import importlib
+import inspect
+import runpy
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from ..arrays import track
+from ..checks import InputError
+from ..flowgraph import connect_ports, run
+from ..reports import MEASURED, REPORT, REPORT_STREAMS, Array
+from ..sinks.writer_sink import Collector, writer_sink
+from ..sources.chunks import Chunk, chunk_source
+from .setup import Setup, Subject
+
+
+def method_subject(method: str) -> Subject:
+    def subject(samples: Array, setup: Setup) -> Array:
+        return track(
+            samples,
+            setup.sample_rate,
+            nominal=setup.nominal,
+            profile=setup.profile,
+            method=method,
+            report_rate=setup.report_rate,
+        )
+
+    return subject
+
+
+def _call(target: Callable[..., Any], setup: Setup, *arguments: Any) -> Any:
+    """Pass on those of the bench's settings that the target takes."""
+    parameters = inspect.signature(target).parameters
+    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+    names = ("nominal", "report_rate", "profile") + ("phases",) * ("phases" in parameters)
+    return target(
+        *arguments,
+        setup.sample_rate,
+        **{n: getattr(setup, n) for n in names if takes_all or n in parameters},
+    )
+
+
+def _as_reports(result: Any) -> Array:
+    names = result.dtype.names if isinstance(result, np.ndarray) else result
+    if not isinstance(names, tuple | dict) or not {"time", "frequency"} <= set(names):
+        raise ValueError("it must return a structured array or a dict with time and frequency")
+    reports = np.zeros(len(result["time"]), REPORT)
+    for name in ("time", *MEASURED, "status"):
+        reports[name] = result[name] if name in names else 0 if name == "status" else np.nan
+    return reports
+
+
+def function_subject(function: Callable[..., Any]) -> Subject:
+    """For ``function(samples, sample_rate, ...)``, which returns reports as `track` does."""
+    return lambda samples, setup: _as_reports(_call(function, setup, samples))
+
+
+def block_subject(factory: Callable[..., Any]) -> Subject:
+    """For ``factory(sample_rate, ...)``, which returns a block.
+
+    A block with five outputs gives reports. Any other gives hertz for each sample on its first
+    output, late by its ``delay`` attribute in samples.
+    """
+
+    def subject(samples: Array, setup: Setup) -> Array:
+        top, block = gr.top_block(), _call(factory, setup)
+        feed = chunk_source(
+            [Chunk(samples.reshape(len(samples), -1))], setup.phases, setup.sample_rate
+        )
+        connect_ports(top, feed, block, setup.phases)
+        if block.to_basic_block().output_signature().max_streams() == len(REPORT_STREAMS):
+            collector = Collector(REPORT)
+            connect_ports(
+                top,
+                block,
+                writer_sink([collector], report_rate=setup.report_rate),
+                len(REPORT_STREAMS),
+            )
+            run(top)
+            return collector.rows
+        sink = blocks.vector_sink_f()
+        top.connect(block, sink)
+        run(top)
+        hertz = np.array(sink.data())
+        described = (np.arange(len(hertz)) - getattr(block, "delay", 0)) / setup.sample_rate
+        time = np.arange(int(described[-1] * setup.report_rate) + 1) / setup.report_rate
+        return _as_reports({"time": time, "frequency": np.interp(time, described, hertz)})
+
+    return subject
+
+
+def load(reference: str) -> Callable[..., Any]:
+    """``file.py:name`` or ``module:name``."""
+    place, _, name = reference.rpartition(":")
+    if not place:
+        raise InputError(f"{reference}: write it as file.py:name or module:name")
+    try:
+        if place.endswith(".py"):
+            return runpy.run_path(place)[name]
+        return getattr(importlib.import_module(place), name)
+    except (KeyError, AttributeError):
+        raise InputError(f"{place} defines no {name}") from None
+    except (ImportError, OSError, SyntaxError) as error:
+        raise InputError(f"{place}: cannot be loaded: {error}") from None

@@ -1,0 +1,1 @@
+"""Filters and quadratic forms, in NumPy and SciPy alone."""

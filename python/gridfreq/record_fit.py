@@ -1,0 +1,97 @@
+"""One least-squares fit to a capture that is too short to track."""
+
+import numpy as np
+
+from .reports import REPORT, Array, Status
+
+_MOST_POINTS = 4000
+_MOST_HARMONICS = 15
+_FEWEST_CYCLES = 1.2
+_LEAST_EXPLAINED = 0.9  # of the AC power
+_STEADY = 0.005  # slow residual over amplitude; a jump of about a degree leaves this
+
+
+def _solve(time: Array, samples: Array, frequency: float, orders: int) -> tuple[Array, Array]:
+    """Each phase's peak phasor at time 0, and the residual."""
+    turns = np.exp(2j * np.pi * frequency * np.outer(time, np.arange(1, orders + 1)))
+    basis = np.column_stack([turns.real, -turns.imag, np.ones(len(time))])
+    weights = np.linalg.lstsq(basis, samples, rcond=None)[0]
+    return weights[0] + 1j * weights[orders], samples - basis @ weights
+
+
+def _best_frequency(time: Array, samples: Array, rate: float, nominal: float) -> tuple[float, int]:
+    from scipy.optimize import minimize_scalar
+
+    duration = time[-1] - time[0]
+    step = 0.1 / duration
+    grid = np.arange(
+        max(0.2 * nominal, _FEWEST_CYCLES / duration), min(2 * nominal + step, rate / 3), step
+    )
+    if len(grid) < 3:
+        return np.nan, 1
+
+    def misfit(frequency: float, orders: int) -> float:
+        return float((_solve(time, samples, frequency, orders)[1] ** 2).sum())
+
+    best = min(grid, key=lambda frequency: misfit(frequency, 1))
+    orders = int(np.clip(min(0.45 * rate / best, len(time) / 6), 1, _MOST_HARMONICS))
+    for stage_orders, reach in ((1, step), (orders, step / 2)):
+        bounds = best - reach, best + reach
+        best = minimize_scalar(
+            misfit, bounds=bounds, args=(stage_orders,), method="bounded", options={"xatol": 1e-7}
+        ).x
+    return (best, orders) if best * duration >= _FEWEST_CYCLES else (np.nan, 1)
+
+
+def fit_record(
+    samples: Array,
+    sample_rate: float,
+    nominal: float,
+    report_rate: float,
+    start: float = 0,
+    clip_level: float = 0,
+) -> Array:
+    """One report near the middle, or none if the samples hold no sinusoid.
+
+    The model is a fundamental, its harmonics and DC. `start` is the first sample's time after the
+    second that the grid begins on. The report is ``disturbed`` unless the waveform is steady.
+    """
+    factor = max(1, len(samples) // _MOST_POINTS)
+    reduced = (
+        samples[: len(samples) // factor * factor]
+        .reshape(-1, factor, samples.shape[1])
+        .mean(axis=1, dtype=float)
+    )
+    time = (np.arange(len(reduced)) * factor + (factor - 1) / 2) / sample_rate
+    is_known = np.isfinite(reduced).all(axis=1)
+    time, reduced, rate = time[is_known], reduced[is_known], sample_rate / factor
+    if len(time) < 12 or not np.ptp(reduced, axis=0).any():
+        return np.empty(0, REPORT)
+
+    middle = round((start + time.mean()) * report_rate) / report_rate - start
+    middle = middle if time[0] <= middle <= time[-1] else time.mean()
+    frequency, orders = _best_frequency(time - middle, reduced, rate, nominal)
+    if np.isnan(frequency):
+        return np.empty(0, REPORT)
+    phasors, residual = _solve(time - middle, reduced, frequency, orders)
+    phasor = np.fft.ifft(phasors)[1 % len(phasors)]  # the positive sequence, or the one phase
+    power = reduced.var(axis=0).mean()
+    if residual.var() > (1 - _LEAST_EXPLAINED) * power or abs(phasor) ** 2 / 2 < 0.2 * power:
+        return np.empty(0, REPORT)
+
+    # Noise averages out over a quarter of a cycle; a jump or a dip does not.
+    width = max(1, round(rate / frequency / 4))
+    slow = np.convolve(
+        residual[:, np.argmax(residual.var(axis=0))], np.ones(width) / width, "valid"
+    )
+    white = np.diff(residual, axis=0).var() / 2 / width
+    status = (
+        Status.DISTURBED if slow.var() > 2 * white + (_STEADY * abs(phasor)) ** 2 else Status.OK
+    )
+    if clip_level and np.nanmax(np.abs(samples)) >= clip_level:
+        status |= Status.CLIPPED
+    magnitude = (
+        abs(phasor) / np.sqrt(2) / np.sinc(frequency / rate) * np.sinc(frequency / sample_rate)
+    )
+    angle = np.angle(phasor * np.exp(-2j * np.pi * nominal * (middle + start)))
+    return np.array([(middle, frequency, np.nan, magnitude, angle, status)], REPORT)

@@ -1,0 +1,1 @@
+"""Where reports go: tables, plots and network streams."""

@@ -1,0 +1,99 @@
+"""A text file that holds whole lines at every moment, whatever ends the run."""
+
+import os
+import stat
+import sys
+from pathlib import Path
+
+from ..checks import InputError
+
+_TAIL = 1 << 16  # longer than any line
+
+
+def require_writable(path: str | os.PathLike[str]) -> Path:
+    """Fail before the work, not after it."""
+    file = Path(path)
+    if file.is_dir():
+        raise InputError(f"{file}: is a folder; name a file to write")
+    if not file.parent.is_dir():
+        raise InputError(f"{file}: cannot be written: the folder {file.parent} does not exist")
+    if not os.access(file if file.exists() else file.parent, os.W_OK):
+        raise InputError(f"{file}: cannot be written: permission denied")
+    return file
+
+
+class LogFile:
+    """Unbuffered, so a kill loses nothing that was written. Opens with the first line.
+
+    ``-`` is standard output. With `daily`, ``log.csv`` becomes ``log-2026-01-31.csv`` by UTC day.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str], *, append: bool = False, daily: bool = False
+    ) -> None:
+        self._path = None if path == "-" else require_writable(path)
+        self._append, self._daily = append or daily, daily
+        self._current: Path | None = None
+        self._descriptor: int | None = None
+        if self._path is None and self._append:
+            raise ValueError("appending and daily files need a file to write to, not stdout")
+
+    def write(self, header: str, lines: str, day: str | None) -> None:
+        path = self._path
+        if path is not None and self._daily and lines:
+            if day is None:
+                raise InputError("daily files need the time of day, which this input does not give")
+            path = path.with_name(f"{path.stem}-{day}{path.suffix}")
+        elif self._daily:
+            return
+        try:
+            if self._descriptor is None or path != self._current:
+                lines = self._open(path, header) + lines
+            self._write_whole(lines.encode())
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise InputError(f"{path or 'stdout'}: cannot be written: {error.strerror}") from None
+
+    def close(self) -> None:
+        descriptor, self._descriptor = self._descriptor, None
+        if descriptor is not None:
+            os.close(descriptor)
+
+    def _open(self, path: Path | None, header: str) -> str:
+        """Returns what must come before the first row."""
+        self.close()
+        self._current = path
+        if path is None:
+            sys.stdout.flush()
+            self._descriptor = os.dup(1)
+            return header
+        continues = self._append and path.is_file() and path.stat().st_size > 0
+        lead = _continuation(path, header) if continues else header
+        mode = os.O_APPEND if self._append else os.O_TRUNC
+        self._descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | mode, 0o666)
+        self._append = True  # a flowgraph that is locked and unlocked closes and reopens the file
+        return lead
+
+    def _write_whole(self, data: bytes) -> None:
+        assert self._descriptor is not None
+        done = 0
+        try:
+            while done < len(data):
+                done += os.write(self._descriptor, data[done:])
+        except OSError:
+            info = os.fstat(self._descriptor)
+            if stat.S_ISREG(info.st_mode):
+                partial = done - (data.rfind(b"\n", 0, done) + 1)
+                os.ftruncate(self._descriptor, info.st_size - partial)
+            raise
+
+
+def _continuation(path: Path, header: str) -> str:
+    """Check that a file holds the same table; a last line cut by a power failure gets its end."""
+    with path.open("rb") as file:
+        first = file.readline(_TAIL).decode("utf-8-sig", "replace").rstrip("\r\n")
+        if (first != header.rstrip("\n")) if header else not first.startswith("{"):
+            raise InputError(f"{path}: cannot append: it holds other columns; name a new file")
+        file.seek(-1, os.SEEK_END)
+        return "" if file.read() == b"\n" else "\n"

@@ -1,0 +1,161 @@
+"""Figures of reports over time."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..checks import InputError
+from ..reports import Array, Status, runs
+from .log_file import require_writable
+from .trend import Trend
+
+SUFFIXES = (".png", ".svg", ".pdf")
+# Where several flags are set, the first of these gives the shade.
+_SHADES = {
+    Status.DISTURBED: "#e69f00",
+    Status.GAP: "#7b3294",
+    Status.CLIPPED: "#d7191c",
+    Status.OUT_OF_RANGE: "#009e73",
+    Status.NO_SIGNAL: "#404040",
+    Status.SETTLING: "#a0a0a0",
+}
+INK = "#0b5394"
+
+
+def require_plot_path(path: str | os.PathLike[str]) -> Path:
+    if Path(path).suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: a plot's name must end in {', '.join(SUFFIXES)}")
+    return require_writable(path)
+
+
+def new_figure(title: str, rows: int, columns: int = 1, height: float = 6.5, **layout: Any) -> Any:
+    """A figure and its flat list of axes. No pyplot, so no display and no global state."""
+    from matplotlib.figure import Figure  # a third of a second, which most runs do not need
+
+    figure = Figure(figsize=(10, height), dpi=110, layout="constrained")
+    figure.suptitle(plain(title), fontsize=11)
+    axes = figure.subplots(rows, columns, squeeze=False, **layout).ravel()
+    for axis in axes:
+        axis.grid(alpha=0.3)
+        axis.ticklabel_format(useOffset=False)
+    return figure, axes
+
+
+def plain(text: str) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return text.encode(errors="replace").decode().replace("$", r"\$")
+
+
+def save(figure: Any, path: str | os.PathLike[str]) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(path)
+
+
+def time_scale(trend: Trend) -> tuple[float, str]:
+    """Seconds in the unit that suits the duration, and the axis label."""
+    duration = trend.buckets["time_high"].max(initial=0)
+    seconds, unit = (
+        (3600, "h") if duration > 3 * 3600 else (60, "min") if duration > 1800 else (1, "s")
+    )
+    since = f" from {trend.origin.isoformat()}" if trend.origin.is_utc else ""
+    return seconds, f"time{since} ({unit})"
+
+
+def draw_field(
+    axis: Any, trend: Trend, field: str, seconds: float, scale: float = 1, **style: Any
+) -> None:
+    buckets = trend.buckets
+    time = (buckets["time_low"] + buckets["time_high"]) / 2 / seconds
+    low, high = scale * buckets[f"{field}_low"], scale * buckets[f"{field}_high"]
+    style = {"color": INK, "linewidth": 0.9, **style}
+    if trend.rows_per_bucket == 1:
+        axis.plot(time, low, marker="." if len(time) < 150 else None, **style)
+    else:
+        axis.fill_between(time, low, high, **{**style, "linewidth": 0.5})
+
+
+def shade_flags(axes: Any, trend: Trend, seconds: float) -> None:
+    buckets = trend.buckets
+    if len(buckets) == 0:
+        return
+    half_step = (
+        np.median(np.diff(buckets["time_low"])) / trend.rows_per_bucket / 2
+        if len(buckets) > 1
+        else 0
+    )
+    unshaded = np.ones(len(buckets), bool)
+    for flag, colour in _SHADES.items():
+        has_flag = unshaded & ((buckets["status"] & int(flag)) != 0)
+        unshaded &= ~has_flag
+        # In a long record a brief flag is a tick at the foot, or glitches would hide the curve.
+        is_mostly = 2 * buckets["flagged"] >= buckets["count"]
+        label = (flag.name or "").lower()
+        for chosen, height, alpha in (
+            (has_flag & is_mostly, 1, 0.3),
+            (has_flag & ~is_mostly, 0.06, 0.9),
+        ):
+            spans = _spans(buckets, chosen, half_step) / seconds
+            for axis in axes if len(spans) else ():
+                axis.broken_barh(
+                    spans,
+                    (0, height),
+                    transform=axis.get_xaxis_transform(),
+                    color=colour,
+                    alpha=alpha,
+                    linewidth=0.8,
+                    label=label,
+                )
+                label = "_"
+    if axes[0].get_legend_handles_labels()[0]:
+        axes[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=6, frameon=False, fontsize=9)
+
+
+def _spans(buckets: Array, chosen: Array, margin: float) -> Array:
+    """The start and the length of each run of chosen buckets."""
+    low, high = buckets["time_low"] - margin, buckets["time_high"] + margin
+    return np.array([(low[a], high[b - 1] - low[a]) for a, b in runs(chosen) if chosen[a]])
+
+
+def report_trend() -> Trend:
+    return Trend(("frequency", "rocof", "magnitude"), always=("magnitude",))
+
+
+def plot_reports(trend: Trend, path: str | os.PathLike[str], title: str, unit: str = "") -> None:
+    """Frequency, ROCOF and magnitude, with flagged spans shaded."""
+    labels = {
+        "frequency": "frequency (Hz)",
+        "rocof": "ROCOF (Hz/s)",
+        "magnitude": f"magnitude ({plain(unit)} RMS)" if unit else "magnitude (RMS)",
+    }
+    shown = [f for f in labels if f == "frequency" or np.isfinite(trend.buckets[f"{f}_low"]).any()]
+    ratios = {"height_ratios": [2] + [1] * (len(shown) - 1)}
+    figure, axes = new_figure(title, len(shown), sharex=True, gridspec_kw=ratios)
+    seconds, time_label = time_scale(trend)
+    for axis, field in zip(axes, shown, strict=True):
+        draw_field(axis, trend, field, seconds)
+        axis.set_ylabel(labels[field])
+        axis.margins(x=0.01, y=0.08)
+    shade_flags(axes, trend, seconds)
+    axes[-1].set_xlabel(time_label)
+    save(figure, path)
+
+
+def plot_overlay(trends: Mapping[str, Trend], path: str | os.PathLike[str], title: str) -> None:
+    """Each method's frequency in a panel of its own, under that of the first."""
+    (reference_name, reference), *others = trends.items()
+    columns = 2 if len(others) > 1 else 1
+    rows = -(-len(others) // columns)
+    figure, axes = new_figure(title, rows, columns, 1 + 2 * rows, sharex=True)
+    seconds, time_label = time_scale(reference)
+    for axis, (name, trend) in zip(axes, others, strict=False):
+        draw_field(axis, trend, "frequency", seconds, color="#e69f00", label=name)
+        draw_field(axis, reference, "frequency", seconds, label=reference_name)
+        axis.legend(loc="upper right", ncol=2, fontsize=8)
+    figure.supxlabel(time_label, fontsize=10)
+    figure.supylabel("frequency (Hz)", fontsize=10)
+    save(figure, path)

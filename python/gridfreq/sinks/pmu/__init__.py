@@ -1,0 +1,1 @@
+"""Reports as an IEEE C37.118.2 stream."""

@@ -1,0 +1,181 @@
+"""Serving frames over TCP and UDP without ever making the measurement wait."""
+
+import contextlib
+import selectors
+import socket
+import threading
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...checks import InputError, require_count
+from ...reports import MEASURED, Array, Instant
+from .frames import Command, Frames, take_commands
+
+MAX_CLIENTS = 32  # for each of TCP and UDP
+MAX_QUEUED_BYTES = 256 << 10  # for each TCP client: over two minutes at 50 reports/s
+MAX_RECEIVED_BYTES = 16 << 10  # a second, from each TCP client
+_POLL = 0.05
+
+
+@dataclass
+class _Client:
+    streaming: bool = False
+    received: bytearray = field(default_factory=bytearray)
+    queued: bytearray = field(default_factory=bytearray)
+    second: int = 0
+    bytes_this_second: int = 0
+
+
+def _bind(host: str, port: int) -> tuple[socket.socket, socket.socket]:
+    with contextlib.ExitStack() as on_failure:
+        try:
+            family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+            tcp = on_failure.enter_context(socket.create_server(address, family=family))  # type: ignore[arg-type]
+            udp = on_failure.enter_context(socket.socket(family, socket.SOCK_DGRAM))
+            udp.bind(tcp.getsockname())
+        except OSError as error:
+            cause = (error.strerror or str(error)).partition(" (")[0]
+            raise InputError(f"cannot listen on {host}:{port}: {cause}") from None
+        on_failure.pop_all()
+    tcp.setblocking(False)
+    udp.setblocking(False)
+    return tcp, udp
+
+
+class PmuServer:
+    """A writer of reports. A client that passes a limit is dropped, and no other notices."""
+
+    def __init__(self, frames: Frames, host: str = "127.0.0.1", port: int = 4712) -> None:
+        self._frames = frames
+        self._tcp, self._udp = _bind(host or "127.0.0.1", require_count("port", port, 0, 65535))
+        self.address: tuple[str, int] = self._tcp.getsockname()[:2]
+        self._clients: dict[socket.socket, _Client] = {}
+        self._subscribers: dict[Any, None] = {}  # UDP addresses, the oldest first
+        self._epoch: int | None = None
+        self._lock = threading.Lock()
+        self._closing = threading.Event()
+        self._selector = selectors.DefaultSelector()
+        for listener in (self._tcp, self._udp):
+            self._selector.register(listener, selectors.EVENT_READ)
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+        self._thread.start()
+
+    def write(self, rows: Array, origin: Instant) -> None:
+        if self._epoch is None:
+            # An input with no time of day plays as if it began now, on a whole second.
+            self._epoch = origin.seconds if origin.is_utc else round(time.time() - rows["time"][0])
+        base = self._frames.time_base
+        for offset, *values in (
+            rows[["time", *MEASURED, "status"]].tolist()
+            if self._clients or self._subscribers
+            else ()
+        ):
+            frame = self._frames.data(
+                self._epoch * base + round((origin.fraction + offset) * base), *values
+            )
+            with self._lock:
+                for connection, client in list(self._clients.items()):
+                    if client.streaming:
+                        self._send(connection, frame)
+                for address in self._subscribers:
+                    self._send_datagram(frame, address)
+
+    def close(self) -> None:
+        if self._closing.is_set():
+            return
+        self._closing.set()
+        self._thread.join()
+        with self._lock:
+            for connection in list(self._clients):
+                self._drop(connection)
+            self._subscribers.clear()
+        for resource in (self._selector, self._tcp, self._udp):
+            resource.close()
+
+    def _serve(self) -> None:
+        while not self._closing.is_set():
+            ready = [key.fileobj for key, _ in self._selector.select(_POLL)]
+            with self._lock:
+                for connection in list(self._clients):
+                    if connection in ready:
+                        self._receive(connection)
+                    else:
+                        self._send(connection, b"")
+                with contextlib.suppress(OSError):
+                    if self._tcp in ready:
+                        self._accept()
+                    if self._udp in ready:
+                        self._receive_datagram()
+            time.sleep(0.001)  # so that a flood cannot keep the interpreter from the measurement
+
+    def _accept(self) -> None:
+        connection, _ = self._tcp.accept()
+        if len(self._clients) >= MAX_CLIENTS:
+            idle = next((c for c, client in self._clients.items() if not client.streaming), None)
+            if idle is None:
+                return connection.close()
+            self._drop(idle)
+        connection.setblocking(False)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 32 << 10)
+        self._clients[connection] = _Client()
+        self._selector.register(connection, selectors.EVENT_READ)
+
+    def _receive(self, connection: socket.socket) -> None:
+        client, second = self._clients[connection], int(time.monotonic())
+        try:
+            data = connection.recv(2048)
+        except BlockingIOError:
+            return
+        except OSError:
+            return self._drop(connection)
+        client.bytes_this_second = len(data) + client.bytes_this_second * (client.second == second)
+        client.second = second
+        if not data and client.streaming:
+            self._selector.unregister(connection)  # it has no more to say, but may still listen
+            return
+        if not data or client.bytes_this_second > MAX_RECEIVED_BYTES:
+            return self._drop(connection)
+        client.received += data
+        replies = b""
+        for command in take_commands(client.received, self._frames.id_code):
+            if command in (Command.START, Command.STOP):
+                client.streaming = command == Command.START
+            replies += self._frames.reply(command)
+        self._send(connection, replies)
+
+    def _receive_datagram(self) -> None:
+        data, address = self._udp.recvfrom(256)
+        for command in take_commands(bytearray(data), self._frames.id_code):
+            if command in (Command.START, Command.STOP):
+                self._subscribers.pop(address, None)
+            if command == Command.START:
+                # UDP never tells of a client that has gone, so the oldest makes room.
+                if len(self._subscribers) >= MAX_CLIENTS:
+                    del self._subscribers[next(iter(self._subscribers))]
+                self._subscribers[address] = None
+            if reply := self._frames.reply(command):
+                self._send_datagram(reply, address)
+
+    def _send(self, connection: socket.socket, data: bytes) -> None:
+        queued = self._clients[connection].queued
+        queued += data
+        try:
+            del queued[: connection.send(queued) if queued else 0]
+        except BlockingIOError:
+            pass
+        except OSError:
+            return self._drop(connection)
+        if len(queued) > MAX_QUEUED_BYTES:
+            self._drop(connection)
+
+    def _send_datagram(self, frame: bytes, address: Any) -> None:
+        with contextlib.suppress(OSError):
+            self._udp.sendto(frame, address)
+
+    def _drop(self, connection: socket.socket) -> None:
+        del self._clients[connection]
+        with contextlib.suppress(KeyError):
+            self._selector.unregister(connection)
+        connection.close()

@@ -1,0 +1,83 @@
+"""The block that hands rows to plain Python objects; every sink builds on it."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..blocks.report_reader import report_reader
+from ..reports import ZERO, Array, Instant
+
+
+class Writer(Protocol):
+    def write(self, rows: Array, origin: Instant) -> None:
+        """Take rows whose ``time`` counts from `origin`."""
+
+    def close(self) -> None: ...
+
+
+class Collector:
+    """Keeps all rows."""
+
+    def __init__(self, row: np.dtype[Any]) -> None:
+        self._parts = [np.empty(0, row)]
+        self.origin = ZERO
+
+    def write(self, rows: Array, origin: Instant) -> None:
+        self._parts.append(rows)
+        self.origin = origin
+
+    def close(self) -> None:
+        pass
+
+    @property
+    def rows(self) -> Array:
+        return np.concatenate(self._parts)
+
+
+def close_all(writers: Sequence[Writer]) -> None:
+    """Close each in order, even if an earlier one fails."""
+    with ExitStack() as stack:
+        for writer in reversed(writers):
+            stack.callback(writer.close)
+
+
+class writer_sink(report_reader):
+    """Pass rows to each writer, `batch` or more at a time, and close the writers at the end."""
+
+    def __init__(
+        self,
+        writers: Sequence[Writer],
+        *,
+        batch: int = 1,
+        report_rate: float | None = None,
+        name: str = "writer_sink",
+        **layout: Any,
+    ) -> None:
+        super().__init__(name, report_rate, **layout)
+        self._writers = writers
+        self._batch = batch
+        self._waiting: list[Array] = []
+        self._waiting_count = 0
+
+    def process(self, inputs: list[Array], outputs: list[Array]) -> int:
+        rows = self.read(inputs)
+        self._waiting.append(rows)
+        self._waiting_count += len(rows)
+        if self._waiting_count >= self._batch:
+            self._flush()
+        return 0
+
+    def finish(self) -> None:
+        try:
+            self._flush()
+        finally:
+            close_all(self._writers)
+
+    def _flush(self) -> None:
+        if self._waiting_count:
+            rows = np.concatenate(self._waiting) if len(self._waiting) > 1 else self._waiting[0]
+            self._waiting, self._waiting_count = [], 0
+            for writer in self._writers:
+                writer.write(rows, self.origin)

@@ -1,0 +1,95 @@
+"""Source blocks for recordings and sound cards."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from ..checks import require_choice
+from .chunks import chunk_source
+from .inputs import open_input, open_recording
+from .pacing import paced
+from .selection import InputOptions
+
+
+class recording_source(chunk_source):
+    """Any input that the command line takes, with ``rx_time`` and ``rx_rate`` tags.
+
+    Parameters
+    ----------
+    path : str
+        A sound file, a COMTRADE record, a text table, raw samples, ``-`` or ``audio:DEVICE``.
+    channels : str or sequence, optional
+        One or three, by name or number. By default the first live three-phase set of voltages,
+        else the best single one.
+    phases : {1, 3}, optional
+        The outputs that the flowgraph expects; 1 takes the first of a default set.
+    sample_rate : float, optional
+        Only where the input has none, or a wrong one.
+    realtime : bool
+        Pace a file by the clock.
+    raw : {"int16", "float32", ...}, optional
+        The format of headerless samples, with `channel_count` of them interleaved.
+    clock_ppm : float
+        How much too fast the sampling clock ran.
+    measure_clock : bool
+        For live input: measure that against the system's clock, and correct it.
+
+    Attributes
+    ----------
+    sample_rate, nominal, clip_level, phases
+        What to give the tracker.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        channels: str | Sequence[str | int] | None = None,
+        phases: int | None = None,
+        realtime: bool = False,
+        **options: Any,
+    ) -> None:
+        chosen = self._input = open_input(path, InputOptions(channels=channels or None, **options))
+        if phases is not None and require_choice("phases", phases, (1, 3)) != chosen.phases:
+            if phases == 3 or channels:
+                chosen.recording.close()
+                raise chosen.recording.error(
+                    f"{phases} phase(s) are wanted, but the channels chosen are {chosen.phases}"
+                )
+            chosen.columns = chosen.columns[:1]
+        self.phases, self.nominal = len(chosen.columns), chosen.nominal
+        self.clip_level = chosen.recording.clip_level
+        chunks = paced(chosen.chunks(), chosen.sample_rate) if realtime else chosen.chunks()
+        super().__init__(chunks, self.phases, chosen.sample_rate, type(self).__name__)
+
+    def __del__(self) -> None:
+        if "_input" in vars(self):
+            self._input.recording.close()
+
+
+class sound_card_source(recording_source):
+    """An ALSA device, stamped with the system's time. An overrun becomes a gap.
+
+    A card that does not have `sample_rate` is an error here, since the blocks that follow were
+    built for that rate. Other options are those of `recording_source`.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float = 48000,
+        *,
+        device: str = "default",
+        channels: str | Sequence[int] = "0",
+        **options: Any,
+    ) -> None:
+        # A stated nominal spares the wait for one that nothing here uses.
+        options.setdefault("nominal", 50)
+        super().__init__(f"audio:{device}", channels=channels, sample_rate=sample_rate, **options)
+        if self.sample_rate != sample_rate:
+            self._input.recording.close()
+            raise self._input.recording.error(f"set the sample rate to {self.sample_rate:g}")
+
+
+def recording_rate(path: str | os.PathLike[str], **options: Any) -> float:
+    """A recording's samples/s, for a GRC variable."""
+    return open_recording(path, InputOptions(**options)).sample_rate

@@ -1,0 +1,69 @@
+"""The block that feeds NumPy arrays into a flowgraph; every source builds on it."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from gnuradio.gr.gateway import py_io_signature
+
+from ..blocks.python_block import WORK_DONE, python_block
+from ..flowgraph import WIDE_BUFFER
+from ..reports import ZERO, Array, Instant
+
+
+class Chunk(NamedTuple):
+    """Consecutive samples, one column a channel. No rows means that none are ready yet."""
+
+    samples: Array
+    time: Instant | None = None  #: of the first sample, where it does not simply follow on
+    rate: float | None = None  #: a corrected sample rate from here on
+
+
+class chunk_source(python_block):
+    """Stream chunks with ``rx_time`` and ``rx_rate`` tags, one output for each column.
+
+    The last `optional` outputs may stay unconnected.
+    """
+
+    def __init__(
+        self,
+        chunks: Iterable[Chunk],
+        channels: int,
+        sample_rate: float,
+        name: str = "chunk_source",
+        optional: int = 0,
+    ) -> None:
+        super().__init__(name, (), py_io_signature(channels - optional, channels, [np.float32]))
+        for port in range(channels):
+            self.set_min_output_buffer(port, WIDE_BUFFER)
+        self.sample_rate = sample_rate
+        self._chunks: Iterator[Chunk] = iter(chunks)
+        self._left = np.empty((0, channels))
+
+    def end_stream(self) -> bool:
+        self._chunks = iter(())
+        return True
+
+    def process(self, inputs: list[Array], outputs: list[Array]) -> int:
+        if len(self._left) == 0:
+            chunk = next(self._chunks, None)
+            if chunk is None:
+                self._left = np.empty((0, 0))  # an empty view would keep the caller's array
+                return WORK_DONE
+            if len(chunk.samples) == 0:
+                return 0
+            self._left = chunk.samples
+            self._tag(chunk, len(outputs))
+        count = min(len(self._left), *(len(output) for output in outputs))
+        with np.errstate(over="ignore"):
+            for column, output in enumerate(outputs):
+                output[:count] = self._left[:count, column]
+        self._left = self._left[count:]
+        return count
+
+    def _tag(self, chunk: Chunk, ports: int) -> None:
+        offset = self.nitems_written(0)
+        if offset == 0 or chunk.time is not None:
+            self.tag_time(ports, offset, chunk.time or ZERO)
+        if offset == 0 or chunk.rate is not None:
+            self.tag_rate(ports, offset, chunk.rate or self.sample_rate)

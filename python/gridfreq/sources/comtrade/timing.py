@@ -1,0 +1,92 @@
+"""Choosing between a record's rate table and its time stamps. Neither is always right."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ...reports import Array
+from ..timed import TimedRecording
+from ..timeline import Segment, Timeline, is_gap
+
+
+def unwrapped(blocks: Iterable[Array]) -> Iterator[Array]:
+    """Stamps from zero on, where they were negative or wrapped at 16 or 32 bits."""
+    last, total = None, 0.0
+    for stamps in blocks:
+        before = np.r_[stamps[0] if last is None else last, stamps[:-1]]
+        steps = (stamps - before + 2**31) % 2**32 - 2**31
+        signed = (before + 2**31) % 2**32 - 2**31
+        steps[(steps < -(2**15)) & (steps > -(2**16)) & (np.abs(signed) < 2**16)] += 2**16
+        times = total + np.cumsum(steps)
+        last, total = stamps[-1], times[-1]
+        yield times
+
+
+def table_timeline(rates: list[tuple[float, int]], rows: int) -> Timeline | None:
+    """The last rate serves for rows beyond those declared."""
+    if not rates or any(rate < 1e-6 for rate, _ in rates):
+        return None
+    ends = [end for _, end in rates]
+    if ends != sorted(ends) or (len(ends) > 1 and sum(ends) == rows):  # counts, not last samples
+        ends = np.cumsum(ends).tolist()
+    segments: list[Segment] = []
+    for (rate, _), end in zip(rates, [*ends[:-1], rows], strict=True):
+        first = segments[-1].stop if segments else 0
+        if min(end, rows) > first:
+            time = segments[-1].time_of(first - 1) + 1 / rate if segments else 0
+            segments.append(Segment(first, min(end, rows) - first, time, 1 / rate))
+    return Timeline(segments)
+
+
+def _with_jumps_of(stamped: Timeline, table: Timeline, tick: float) -> Timeline:
+    """The table's rates, with the stamps' step at each gap and each change of rate."""
+    gaps = {after.first for before, after in pairwise(stamped.segments) if is_gap(before, after)}
+    edges = np.array(sorted({*gaps, *(segment.first for segment in table.segments), table.rows}))
+    steps = table.steps(edges[:-1])
+    jumps = stamped.times(edges[1:-1]) - stamped.times(edges[1:-1] - 1)
+    is_told = np.abs(jumps - steps[1:]) > np.maximum(
+        3 * tick, 0.1 * np.minimum(steps[1:], steps[:-1])
+    )
+    counts = np.diff(edges)
+    times = np.r_[
+        0, np.cumsum((counts[:-1] - 1) * steps[:-1] + np.where(is_told, jumps, steps[1:]))
+    ]
+    fields = (part.tolist() for part in (edges[:-1], counts, times, steps))
+    return Timeline([Segment(*segment) for segment in zip(*fields, strict=True)])
+
+
+def choose_timeline(
+    record: TimedRecording, table: Timeline, stamped: Timeline, tick: float
+) -> tuple[Timeline, str]:
+    """The better timeline, and what it came from."""
+    rows = np.unique(np.linspace(0, table.rows - 1, 2000).astype(np.int64))
+    by_table, by_stamps = table.steps(rows), stamped.steps(rows)
+    ratio = float(np.median(by_stamps / by_table))
+    table_wins = _with_jumps_of(stamped, table, tick), "the rate table"
+    excess = np.abs(by_stamps - by_table)
+    # Rounding moves the stamps' line by a tick over its whole length.
+    if (
+        np.mean(np.minimum(excess, by_table)) * table.rows
+        <= 4 * tick * len(stamped.segments) + 1e-6 * table.rows * by_table.mean()
+    ):
+        return table_wins
+
+    disagreement = f"the time stamps give {1 / np.median(by_stamps):.7g} samples/s and the rate table {1 / np.median(by_table):.7g}"
+    ticks = by_stamps / tick
+    is_truncated = np.mean(np.abs(ticks - np.rint(ticks)) < 1e-3) > 0.9 or len(table.segments) > 1
+    if is_truncated and np.mean(excess <= 1.001 * tick) > 0.9:
+        record.warn(f"{disagreement}; using the table, since each step of the stamps is rounded")
+        return table_wins
+    if abs(ratio - 1) < 0.05:
+        # A recorder that follows the grid states a round rate and stamps the true one.
+        record.warn(f"{disagreement}; using the stamps, which are the more exact")
+        return stamped, "the time stamps"
+    table_distance, stamp_distance = (
+        record.distance_from_mains(1 / steps[0]) for steps in (by_table, by_stamps)
+    )
+    if stamp_distance < min(table_distance - 0.02, 0.1):
+        record.warn(f"{disagreement}; using the stamps, by which the signal is mains")
+        return stamped, "the time stamps"
+    record.warn(f"{disagreement}; using the table")
+    return table, "the rate table"

@@ -1,0 +1,1 @@
+"""Input that arrives as it happens."""

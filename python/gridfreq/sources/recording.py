@@ -1,0 +1,100 @@
+"""What every input looks like to the rest of the package."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ..checks import InputError
+from ..reports import Array, Instant
+from .chunks import Chunk
+
+log = logging.getLogger("gridfreq")
+
+MAX_CHANNELS = 4096
+MAX_SAMPLE_RATE = 1e11  # an oscilloscope's
+CHUNK_VALUES = 1 << 17  # half a wide buffer, so that reading and measuring overlap
+
+
+@dataclass(frozen=True)
+class Channel:
+    number: int  #: as the file counts
+    name: str
+    unit: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.name if self.name == str(self.number) else f"{self.number} {self.name}"
+
+
+class Recording:
+    """Channels sampled together at one rate, read in chunks so that length costs no memory."""
+
+    kind = "recording"
+    start: Instant | None = None
+    nominal: float | None = None  #: as the file states it, which may be wrong
+    length: int | None = None  #: samples, if known
+    clip_level: float = 0
+    is_stamped = False  #: its chunks already follow the system's clock
+    live = False  #: arrives as it happens, and cannot be read twice
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.channels: list[Channel] = []
+        self.sample_rate = 0.0
+        self.details: dict[str, str] = {}  #: for `gridfreq info`
+        self.warnings: list[str] = []
+
+    def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
+        """The chosen channels from the start."""
+        raise NotImplementedError
+
+    def preview(self, columns: Sequence[int]) -> Iterator[Chunk]:
+        """As `chunks`, for a look that may stop early and uses nothing up."""
+        return self.chunks(columns)
+
+    def close(self) -> None:
+        """Let go of a device."""
+
+    def describe_pcm(self, kind: str, sample_rate: float, channels: int, clip_level: float) -> None:
+        """Set up for samples that are shares of full scale, on channels counted from 0."""
+        self.require_within("the number of channels", channels, 1, MAX_CHANNELS)
+        self.require_within("the sample rate", sample_rate, 1, MAX_SAMPLE_RATE)
+        self.kind, self.sample_rate, self.clip_level = kind, sample_rate, clip_level
+        self.channels = [Channel(number, str(number), "FS") for number in range(channels)]
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            log.warning("%s: %s", self.name, message)
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.name}: {message}")
+
+    def require_within(self, what: str, value: float, low: float, high: float) -> None:
+        if not low <= value <= high:
+            raise self.error(f"{what} is {value:.10g}; the limit is {low:.10g} to {high:.10g}")
+
+
+class ArrayRecording(Recording):
+    """Samples in memory, one column a channel."""
+
+    kind = "array"
+
+    def __init__(self, samples: Array, sample_rate: float, name: str = "samples") -> None:
+        super().__init__(name)
+        self.channels = [Channel(column, str(column)) for column in range(samples.shape[1])]
+        self.sample_rate = sample_rate
+        self.length = len(samples)
+        self._samples = samples
+
+    def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
+        for start in range(0, len(self._samples), CHUNK_VALUES):
+            yield Chunk(pick(self._samples[start : start + CHUNK_VALUES], columns))
+
+
+def pick(samples: Array, columns: Sequence[int]) -> Array:
+    """Some columns of an array, without a copy where they are neighbours."""
+    first = columns[0]
+    if list(columns) == list(range(first, first + len(columns))):
+        return samples[:, first : first + len(columns)]
+    return samples[:, list(columns)]

@@ -1,0 +1,62 @@
+"""WAV, FLAC, RF64 and whatever else libsndfile reads."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from .chunks import Chunk
+from .pcm import SIXTEEN_BIT_CLIP
+from .recording import CHUNK_VALUES, Recording, pick
+
+# One step under full scale, by sample format. Floating-point files have no full scale.
+_CLIP_LEVELS = {"PCM_U8": 127 / 128, "PCM_S8": 127 / 128, "ULAW": 0.98, "ALAW": 0.98}
+_SALVAGE_FRAMES = 256
+
+
+class SoundFile(Recording):
+    """Samples as shares of full scale."""
+
+    def __init__(self, path: Path, sample_rate: float | None = None) -> None:
+        super().__init__(str(path))
+        self._path = os.fsencode(path)
+        try:
+            info = soundfile.info(self._path)
+        except RuntimeError as error:
+            cause = str(error).rpartition(": ")[2].rstrip(".")
+            raise self.error(f"not a readable sound file ({cause})") from None
+        usual = SIXTEEN_BIT_CLIP if info.subtype.startswith("PCM") else 0
+        self.describe_pcm(
+            f"{info.format}, {info.subtype}",
+            sample_rate or info.samplerate,
+            info.channels,
+            _CLIP_LEVELS.get(info.subtype, usual),
+        )
+        # A FLAC stream that was never finished states the largest possible length.
+        self.length = info.frames if info.frames < 2**62 else None
+        if self.length == 0:
+            raise self.error("holds no samples")
+        if re.search(r"(data|SSND) *: *\d+ \(should be \d+\)|not match|truncated", info.extra_info):
+            self._warn_truncated(self.length or 0)
+
+    def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
+        done = 0
+        # A read that fails gives nothing, so the damaged stretch is read again in small pieces.
+        for frames in (max(CHUNK_VALUES // len(self.channels), 1), _SALVAGE_FRAMES):
+            try:
+                with soundfile.SoundFile(self._path) as file:
+                    file.seek(done)
+                    while len(samples := file.read(frames, np.float32, always_2d=True)):
+                        done += len(samples)
+                        yield Chunk(pick(samples, columns))
+                break
+            except RuntimeError:
+                continue
+        if self.length is not None and done < self.length:
+            self._warn_truncated(done)
+
+    def _warn_truncated(self, frames: int) -> None:
+        self.warn(f"truncated; using the {frames / self.sample_rate:.1f} s that can be read")

@@ -1,0 +1,70 @@
+"""Numbers and date-times in the spellings that instruments and spreadsheets use."""
+
+import datetime
+import math
+import re
+from functools import lru_cache
+
+from ...reports import Instant
+
+_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "null", "none", "∞", "-∞"}
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?"),
+}
+_CLOCK = re.compile(
+    r"(?P<date>.*?)[T\s,_]*(?<![\d:])(?P<h>\d{1,2}):(?P<m>\d\d):(?P<s>\d\d(?:[.,]\d*)?)\s*"
+    r"(?P<half>[AP]M)?\s*(?:Z|UTC|GMT)?(?P<zone>[-+]\d\d:?(?:\d\d)?)?",
+    re.IGNORECASE,
+)
+_LONGEST_CELL = 64
+DAY = 86400
+
+
+def number(cell: str, decimal: str = ".") -> float:
+    """NaN for a missing value; ValueError for anything else that is no number."""
+    text = cell.strip().replace("−", "-").replace("\xa0", " ").replace("\u202f", " ")
+    if text.lower() in _MISSING:
+        return math.nan
+    if _GROUPED[decimal].fullmatch(text):
+        text = re.sub(f"[^-+0-9{decimal}]", "", text)
+    if "_" in text or (decimal == "," and "." in text):
+        raise ValueError(text)
+    return float(text.replace(decimal, ".").replace("D", "E"))
+
+
+@lru_cache(maxsize=64)
+def day_number(date: str) -> int | None:
+    """Days since 1970; None if there is no date, or if its day and month could be swapped."""
+    from dateutil import parser
+
+    if not re.search(r"\d", date):
+        return None
+    is_year_first = re.match(r"\d{4}", date) is not None
+    orders = (False,) if is_year_first else (True,) if "." in date else (True, False)
+    try:
+        readings = {parser.parse(date, dayfirst=dayfirst).date() for dayfirst in orders}
+    except (ValueError, OverflowError):
+        raise ValueError(date) from None
+    return (readings.pop() - datetime.date(1970, 1, 1)).days if len(readings) == 1 else None
+
+
+def clock_time(cell: str) -> tuple[str, float]:
+    """A date-time's date as written, and its seconds after that day's midnight in UTC."""
+    match = _CLOCK.fullmatch(cell.strip()) if len(cell) < _LONGEST_CELL else None
+    if match is None:
+        raise ValueError(cell)
+    hours = int(match["h"])
+    if match["half"]:
+        hours = hours % 12 + 12 * (match["half"].upper() == "PM")
+    seconds = hours * 3600 + int(match["m"]) * 60 + float(match["s"].replace(",", "."))
+    if zone := (match["zone"] or "").replace(":", ""):
+        seconds -= int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[3:] or 0) * 60)
+    return match["date"], seconds
+
+
+def instant(text: str) -> Instant | None:
+    """A date and time, in UTC unless it names a zone. None without an unambiguous date."""
+    date, seconds = clock_time(text)
+    days = day_number(date)
+    return None if days is None else Instant(days * DAY, 0).plus(seconds)

@@ -1,0 +1,156 @@
+"""When each row of a file was sampled, as a few straight lines."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..reports import Array
+
+ENDLESS = 2**62
+MAX_SEGMENTS = 200_000
+_SHORTEST = 8  # rows; a line through fewer says nothing about jitter
+
+
+class TimelineError(ValueError):
+    """Time stamps that cannot describe a recording."""
+
+
+@dataclass(frozen=True)
+class Segment:
+    first: int
+    count: int
+    time: float  #: of the first row
+    step: float
+
+    @property
+    def stop(self) -> int:
+        return self.first + self.count
+
+    def time_of(self, row: float) -> float:
+        return self.time + (row - self.first) * self.step
+
+
+@dataclass
+class Timeline:
+    segments: list[Segment]
+    jitter: float = 0  #: how far stamps stray from their lines, as a share of a step
+
+    @classmethod
+    def uniform(cls, rate: float, rows: int = ENDLESS) -> "Timeline":
+        return cls([Segment(0, rows, 0, 1 / rate if rate else np.inf)])
+
+    @property
+    def rows(self) -> int:
+        return self.segments[-1].stop
+
+    @cached_property
+    def _table(self) -> Array:
+        return np.array([(s.first, s.time, s.step) for s in self.segments]).T
+
+    def _lookup(self, rows: Array) -> Array:
+        return self._table[:, np.searchsorted(self._table[0], rows, "right") - 1]
+
+    def times(self, rows: Array) -> Array:
+        first, time, step = self._lookup(rows)
+        return time + (rows - first) * step
+
+    def steps(self, rows: Array) -> Array:
+        return self._lookup(rows)[2]
+
+
+def is_gap(before: Segment, after: Segment) -> bool:
+    return after.time - before.time_of(before.stop - 1) > 1.5 * max(before.step, after.step)
+
+
+def _line(stamps: Array, first: int) -> Segment:
+    rows = np.arange(len(stamps)) - (len(stamps) - 1) / 2
+    step = float(rows @ (stamps - stamps[0]) / (rows @ rows)) if len(stamps) > 1 else 0.0
+    return Segment(first, len(stamps), float(stamps.mean()) + rows[0] * step, step)
+
+
+def _joined(a: Segment, b: Segment) -> Segment:
+    """The least-squares line through both, from their own."""
+    count = a.count + b.count
+    means = [s.time_of(s.first + (s.count - 1) / 2) for s in (a, b)]
+    within = sum(s.step * s.count * (s.count**2 - 1) / 12 for s in (a, b))
+    step = (within + a.count * b.count * (means[1] - means[0]) / 2) / (count * (count**2 - 1) / 12)
+    mean = means[0] + (means[1] - means[0]) * b.count / count
+    return Segment(a.first, count, mean - step * (count - 1) / 2, step)
+
+
+def _tolerance(stamps: Array) -> tuple[float, float]:
+    """How far rounding and jitter move these stamps, and their usual step."""
+    steps = np.diff(stamps)
+    floor = 8 * float(np.spacing(np.abs(stamps).max()))
+    if len(steps) < 3 or not (steps > 0).any():
+        return floor, float(np.abs(steps).max(initial=0))
+    usual = float(np.median(steps[steps > 0]))
+    if np.mean(steps == 0) > 0.1:  # written more coarsely than they were sampled
+        return 1.5 * usual, usual
+    wobble = np.abs(np.diff(steps))
+    # Rounding may show in only a few rows. What is as large as half a step, and as rare, is a gap.
+    rare = wobble[wobble < 0.45 * usual].max(initial=0)
+    common = np.quantile(wobble, 0.9)
+    return max(floor, 1e-6 * usual, 1.2 * rare, 2 * common), usual
+
+
+def _split(stamps: Array, first: int, tolerance: float) -> list[Segment]:
+    """Cut at gaps, then at the worst bend, until straight lines fit."""
+    segments, pending = [], [(0, len(stamps))]
+    while pending:
+        start, stop = pending.pop()
+        piece = stamps[start:stop]
+        line = _line(piece, first + start)
+        stray = piece - (line.time + line.step * np.arange(len(piece)))
+        steps = np.diff(piece)
+        if len(piece) < 3 or np.abs(stray).max() <= tolerance:
+            segments.append(line)
+            continue
+        # A step unlike both its neighbours is a jump; one unlike only the first is a new rate.
+        around = np.r_[steps[1], steps, steps[-2]]
+        odd = np.minimum(np.abs(steps - around[:-2]), np.abs(steps - around[2:]))
+        cuts = (np.flatnonzero(odd > max(2 * tolerance, odd.max() / 4)) + 1).tolist()
+        if not cuts:
+            chord = np.linspace(piece[0], piece[-1], len(piece))
+            cuts = [int(np.clip(np.argmax(np.abs(piece - chord)) + 1, 2, len(piece) - 1))]
+        edges = [start, *(start + cut for cut in cuts), stop]
+        pending += reversed(list(zip(edges, edges[1:], strict=False)))
+    return segments
+
+
+def fit_timeline(blocks: Iterable[Array]) -> Timeline:
+    """Lines through time stamps in seconds, which average their rounding and jitter away."""
+    segments: list[Segment] = []
+    rows, jitter, tolerance, usual = 0, 0.0, 0.0, 0.0
+    for stamps in blocks:
+        if not np.isfinite(stamps).all():
+            raise TimelineError(f"sample {rows + np.argmin(np.isfinite(stamps)) + 1} has no time")
+        if len(stamps) >= _SHORTEST or not segments:
+            tolerance, usual = _tolerance(stamps)
+        jitter = max(jitter, tolerance / usual if usual else 0)
+        for segment in _split(stamps, rows, tolerance):
+            if segments:
+                last, joined = segments[-1], _joined(segments[-1], segment)
+                ends = [(s, row) for s in (last, segment) for row in (s.first, s.stop - 1)]
+                if all(
+                    abs(s.time_of(row) - joined.time_of(row)) <= tolerance / 2 for s, row in ends
+                ):
+                    segments[-1] = joined
+                    continue
+                if segment.time < last.time_of(last.stop - 1) - tolerance:
+                    raise TimelineError(f"time runs backwards at sample {segment.first + 1}")
+            segments.append(segment)
+        rows += len(stamps)
+        if len(segments) > MAX_SEGMENTS:
+            raise TimelineError(f"the rate changes more than the limit of {MAX_SEGMENTS} times")
+    for segment in segments:
+        if segment.step < 0 or (segment.step == 0 and segment.count > 1):
+            raise TimelineError(f"time does not advance from sample {segment.first + 1}")
+    if rows < 2:
+        raise TimelineError("there are fewer than two samples")
+    start = segments[0].time
+    return Timeline(
+        [Segment(s.first, s.count, s.time - start, s.step or usual) for s in segments], jitter
+    )
