@@ -43,6 +43,15 @@ int HarmonicsBlock::give(const gr_vector_void_star& outputs, int room) {
             std::memcpy(static_cast<char*>(outputs[port]) + count * size, items[port], size);
         }
     }
+    // GNU Radio's Qt vector sink draws the item after the first one it is given, and keeps a NaN
+    // for ever. At five spectra a second that item is the unwritten slot, so a copy goes there.
+    for (size_t port = 0; port < outputs.size() && count > 0 && count < room; ++port) {
+        const size_t floats = output_signature()->sizeof_stream_item(port) / sizeof(float);
+        if (floats > 1) {
+            float* spare = static_cast<float*>(outputs[port]) + count * floats;
+            std::transform(spare - floats, spare, spare, [](float x) { return std::isnan(x) ? 0 : x; });
+        }
+    }
     return count;
 }
 

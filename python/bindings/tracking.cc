@@ -15,7 +15,12 @@ void bind_tracking(py::module& module) {
                          double report_rate, int phases, double clip_level) {
             return TrackerSettings{sample_rate, nominal, profile_named(profile),
                                    report_rate, phases,  clip_level};
-        }));
+        }))
+        .def_static("supervisor", [](double sample_rate, double nominal, double report_rate,
+                                     int phases, double clip_level) {
+            return TrackerSettings{sample_rate, nominal, Profile::supervision,
+                                   report_rate, phases,  clip_level};
+        });
     py::class_<ChainSettings>(module, "ChainSettings")
         .def(py::init<double, double, double, double, double, std::vector<Complex>>());
 

@@ -10,7 +10,7 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `gridfreq --help` imports neither GNU Radio nor SciPy.
 _PUBLIC = {
-    "arrays": "track harmonics",
+    "arrays": "track harmonics through",
     "design.quadratic_forms": "design_quadratic_forms QuadraticForms",
     "blocks.methods": "METHODS HARMONIC_METHODS",
     "blocks.prefilters": "butterworth_lowpass chebyshev_lowpass butterworth_bandpass dft_bandpass "
@@ -21,6 +21,8 @@ _PUBLIC = {
     "blocks.chains": "ready_chain",
     "blocks.harmonics": "iec_harmonics qsi_harmonics interpolated_dft_harmonics "
     "matched_window_harmonics fdi_harmonics harmonics_chain",
+    "blocks.wrappers": "any_outputs at_rate",
+    "sinks.widgets": "readout strip_chart",
     "blocks.interval": "interval",
     "blocks.relay": "relay Stage",
     "reports": "REPORT Status status_words",

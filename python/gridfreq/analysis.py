@@ -22,6 +22,22 @@ _SHORT_REPORTS = 40  # every method has settled within this many report interval
 _FASTEST = 1e7  # samples/s that the blocks take
 
 
+def run_block(
+    chunks: Iterable[Chunk],
+    phases: int,
+    sample_rate: float,
+    block: Any,
+    writers: Sequence[Writer],
+    **sink_options: Any,
+) -> int | None:
+    """Source, block, writers. Returns the signal that cut the run short, if one did."""
+    top = gr.top_block("gridfreq")
+    sink = writer_sink(writers, **sink_options)
+    connect_ports(top, chunk_source(chunks, phases, sample_rate), block, phases)
+    connect_ports(top, block, sink, sink.input_signature().min_streams())
+    return run(top)
+
+
 def _run(
     source: Input,
     chunks: Iterable[Chunk],
@@ -30,16 +46,9 @@ def _run(
     realtime: bool = False,
     **layout: Any,
 ) -> int | None:
-    top = gr.top_block("gridfreq")
-    feed = chunk_source(
-        paced(chunks, source.sample_rate) if realtime else chunks, source.phases, source.sample_rate
-    )
-    sink = writer_sink(
-        writers, batch=1 if realtime or source.recording.live else _FILE_BATCH, **layout
-    )
-    connect_ports(top, feed, block, source.phases)
-    connect_ports(top, block, sink, sink.input_signature().min_streams())
-    return run(top)
+    feed = paced(chunks, source.sample_rate) if realtime else chunks
+    batch = 1 if realtime or source.recording.live else _FILE_BATCH
+    return run_block(feed, source.phases, source.sample_rate, block, writers, batch=batch, **layout)
 
 
 def run_tracking(

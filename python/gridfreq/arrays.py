@@ -4,13 +4,16 @@ import signal
 from typing import Any
 
 import numpy as np
+from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from .analysis import run_harmonics, run_tracking
 from .blocks.harmonics import spectrum_layout
 from .checks import require_range
+from .flowgraph import connect_ports, run
 from .reports import REPORT, Array
 from .sinks.writer_sink import Collector
+from .sources.chunks import Chunk, chunk_source
 from .sources.recording import ArrayRecording
 from .sources.selection import Input, InputOptions
 
@@ -31,10 +34,10 @@ def _as_input(
     return Input(recording, options, list(range(len(recording.channels))))
 
 
-def _whole_result(collector: Collector, signal_number: int | None) -> Array:
+def _pass_on(signal_number: int | None) -> None:
+    """A part of the result must not pass for the whole."""
     if signal_number is not None:
-        signal.raise_signal(signal_number)  # a part of the result must not pass for the whole
-    return collector.rows
+        signal.raise_signal(signal_number)
 
 
 def track(
@@ -83,7 +86,8 @@ def track(
     """
     source, collector = _as_input(samples, sample_rate, nominal, clip_level), Collector(REPORT)
     options: dict[str, Any] = {"method": method, "profile": profile, "report_rate": report_rate}
-    return _whole_result(collector, run_tracking(source, [collector], **options))
+    _pass_on(run_tracking(source, [collector], **options))
+    return collector.rows
 
 
 def harmonics(
@@ -126,6 +130,40 @@ def harmonics(
     """
     source = _as_input(samples, sample_rate, nominal, options.pop("clip_level", 0))
     collector = Collector(spectrum_layout(orders)["row"])
-    return _whole_result(
-        collector, run_harmonics(source, [collector], method=method, orders=orders, **options)
+    _pass_on(run_harmonics(source, [collector], method=method, orders=orders, **options))
+    return collector.rows
+
+
+def through(samples: ArrayLike, *chain: Any, output: int = 0) -> Array:
+    """Run samples through blocks in series, and return one output of the last.
+
+    A column of `samples` goes to each input of the first block. Each block serves for one call.
+
+    Examples
+    --------
+    >>> samples = gridfreq.Waveform(frequency=50.5).samples(3200, 1)
+    >>> hertz = gridfreq.through(samples, gridfreq.izc(3200), gridfreq.moving_mean(length=64))
+    >>> float(hertz[-1].round(3))
+    50.5
+    """
+    from gnuradio import blocks  # slow to import, and nothing else here needs it
+
+    array = np.asarray(samples)
+    columns = array[:, None] if array.ndim == 1 else array
+    top = gr.top_block("gridfreq")
+    connect_ports(
+        top, chunk_source([Chunk(columns)], columns.shape[1], None), chain[0], columns.shape[1]
     )
+    if len(chain) > 1:
+        top.connect(*chain)
+    signature = chain[-1].to_basic_block().output_signature()
+    for port in range(max(output + 1, signature.min_streams())):
+        if port != output:
+            top.connect((chain[-1], port), blocks.null_sink(signature.sizeof_stream_item(port)))
+    size = signature.sizeof_stream_item(output)
+    kinds = {1: (blocks.vector_sink_b, np.uint8), 8: (blocks.vector_sink_c, complex)}
+    make_sink, kind = kinds.get(size, (lambda: blocks.vector_sink_f(size // 4), float))
+    sink = make_sink()
+    top.connect((chain[-1], output), sink)
+    _pass_on(run(top))
+    return np.array(sink.data(), kind).reshape((-1, size // 4) if size > 8 else -1)

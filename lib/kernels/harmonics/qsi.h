@@ -17,20 +17,40 @@ public:
     }
 
     double length(double frequency) const override { return cycles_ / frequency; }
-    int margin() const override { return degree_ / 2 + 4; }
+    int margin() const override { return std::max(degree_ / 2, spline_reach) + 5; }
     Timing timing() const override { return predicts_ ? Timing::predicted : Timing::before_end; }
 
     void analyse(const History& samples, double centre, Sweep sweep, Lines& lines) override {
-        const int per_cycle = std::ceil(1 / sweep.frequency - 0.25), count = cycles_ * per_cycle;
-        const double middle = (count - 1) / 2.0;
+        const int per_cycle = nearest(1 / sweep.frequency), count = cycles_ * per_cycle, middle = count / 2;
+        // With the middle point on a sample, the others stay near samples, where interpolation is best.
+        const double anchor = nearest(centre);
         resampled_.resize(count);
-        for (int n = 0; n < count; ++n)
-            resampled_[n] =
-                lagrange(samples, centre + sweep.offset_of((n - middle) / per_cycle)) / count;
-        goertzel_.harmonics(resampled_, middle, two_pi / per_cycle, lines.phasors);
+        for (int n = 0; n < count; ++n) {
+            const double position = anchor + sweep.offset_of(static_cast<double>(n - middle) / per_cycle);
+            resampled_[n] = (degree_ == 3 ? cubic_spline(samples, position) : lagrange(samples, position)) / count;
+        }
+        goertzel_.harmonics(resampled_, middle + (centre - anchor) * sweep.frequency * per_cycle, two_pi / per_cycle, lines.phasors);
     }
 
 private:
+    static constexpr int spline_reach = 12;
+
+    static double cubic_spline(const History& samples, double position) {
+        const int64_t whole = static_cast<int64_t>(position);
+        const float* x = samples.at(whole);
+        // The spline's curvature at a sample is the second differences round it, under a weight
+        // that falls by 2 - sqrt(3) a sample.
+        const auto curvature = [](const float* at) {
+            const auto difference = [at](int n) { return at[n - 1] - 2.0 * at[n] + at[n + 1]; };
+            double sum = 0;
+            for (int n = spline_reach; n > 0; --n)
+                sum = (sum + difference(n) + difference(-n)) * (std::sqrt(3.0) - 2);
+            return std::sqrt(3.0) * (sum + difference(0));
+        };
+        const double t = position - whole, u = 1 - t;
+        return u * x[0] + t * x[1] - t * u * ((1 + u) * curvature(x) + (1 + t) * curvature(x + 1)) / 6;
+    }
+
     double lagrange(const History& samples, double position) const {
         const int64_t first = nearest(position - degree_ / 2.0);
         const double t = position - first;

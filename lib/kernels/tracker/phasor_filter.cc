@@ -79,8 +79,11 @@ Estimate PhasorFilter::estimate(const std::array<const float*, max_channels>& x,
                   late = phasor_at(2 * spacing_);
     const double before = small_angle(middle * std::conj(early) * untwist_);
     const double after = small_angle(late * std::conj(middle) * untwist_);
-    const double power = std::norm(middle);
-    return {middle, power > 0 ? (std::norm(late) - std::norm(early)) / (4 * spacing_ * power) : 0,
+    const double scale = std::norm(middle) > 0 ? 1 / (2 * spacing_ * std::norm(middle)) : 0;
+    const double rise = (std::norm(middle) - std::norm(early)) * scale,
+                 next_rise = (std::norm(late) - std::norm(middle)) * scale;
+    const double slope = (rise + next_rise) / 2;
+    return {middle, slope, (next_rise - rise) / spacing_ - square(slope),
             frequency_ + (before + after) / (2 * two_pi * spacing_),
             (after - before) / (two_pi * spacing_ * spacing_)};
 }
@@ -108,7 +111,7 @@ double FilterBank::longest_reach(double period) const {
 
 std::vector<double> FilterBank::prototype(double period) const {
     const auto average = matched_window(period);
-    if (profile_ == Profile::protection)
+    if (profile_ != Profile::measurement)
         return convolve(convolve(average, average),
                         cosine_window(protection_taper * period, {1, 1}));
     return convolve(average, cosine_window(low_pass_length(period), low_pass_.coefficients));

@@ -7,7 +7,8 @@
 
 namespace gridfreq {
 
-enum class Profile { measurement, protection };
+/// Supervision is protection's filter, for the verdict on other methods: it leaves noise unjudged.
+enum class Profile { measurement, protection, supervision };
 
 Profile profile_named(const std::string& name);
 
@@ -15,6 +16,7 @@ Profile profile_named(const std::string& name);
 struct Estimate {
     Complex phasor;         ///< peak amplitude and instantaneous phase, not yet corrected
     double amplitude_slope; ///< relative
+    double amplitude_bend;  ///< relative second derivative
     double frequency;       ///< cycles a sample
     double rocof;           ///< cycles a sample squared
 };

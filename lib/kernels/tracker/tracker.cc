@@ -8,6 +8,10 @@ constexpr double lowest_frequency = 0.19, highest_frequency = 2.05;
 constexpr double lowest_tuning = 0.17;
 constexpr double least_fundamental_share = 0.05;
 constexpr double longest_filled_gap = 60; // seconds
+// Of the phasor's logarithm, a nominal cycle squared: where the error passes class M's 0.3 Hz.
+constexpr double sharpest_bend = 0.3;
+// Of the amplitude. Noise or several interharmonics of this size cost class P about 0.1 Hz.
+constexpr double most_protection_noise = 0.04;
 constexpr int most_retunes = 3;
 constexpr double trend_cycles = 8;
 
@@ -127,7 +131,7 @@ void Tracker::emit_unmeasured(uint8_t status) {
 Estimate Tracker::estimate(const PhasorFilter& filter, int64_t middle) {
     const Waveform& waveform = front_end_.waveform();
     // Class M's own stop band does better than a tone extrapolated over its long window.
-    const Tone tone = settings_.profile == Profile::protection ? watch_.interferer() : Tone{};
+    const Tone tone = settings_.profile != Profile::measurement ? watch_.interferer() : Tone{};
     std::array<const float*, max_channels> x{};
     for (int k = 0; k < waveform.channels; ++k)
         x[k] = excerpt_.read(waveform, k, middle - filter.reach() - filter.padding(),
@@ -195,7 +199,7 @@ bool Tracker::is_disturbed(int64_t first, const Course& measured) {
     const Watch::Breaks& breaks = watch_.breaks();
     if (std::max(breaks.certain, spoilt_until_) >= first)
         return true;
-    const bool is_protection = settings_.profile == Profile::protection;
+    const bool is_protection = settings_.profile != Profile::measurement;
     const double elapsed = measured.time - last_unbroken_.time;
     if (std::max({breaks.slight, breaks.fresh, is_protection ? never : breaks.faint}) < first) {
         const double weight = elapsed * settings_.nominal / trend_cycles;
@@ -212,6 +216,20 @@ bool Tracker::is_disturbed(int64_t first, const Course& measured) {
             return false;
     spoilt_until_ = breaks.slight;
     return true;
+}
+
+bool Tracker::is_beyond_the_filter(const PhasorFilter& filter, const Estimate& estimate,
+                                   double amplitude) const {
+    if (std::abs(estimate.frequency / filter.frequency() - 1) > 0.02)
+        return true; // retuning did not converge
+    // Near the voltage null of a pole slip the phasor whips round faster than any window follows.
+    const double bend = square(estimate.amplitude_bend) + square(two_pi * estimate.rocof);
+    if (bend * square(square(nominal_period_)) > square(sharpest_bend))
+        return true;
+    // A ramp's share of the residual grows with the square of the period.
+    const double allowed =
+        most_protection_noise * std::max(1.0, square(watch_.period() / nominal_period_));
+    return settings_.profile == Profile::protection && watch_.noise() > allowed * amplitude;
 }
 
 void Tracker::fill(Report& report, const PhasorFilter& filter, const Estimate& estimate,
@@ -238,8 +256,8 @@ void Tracker::fill(Report& report, const PhasorFilter& filter, const Estimate& e
         else if (measured.frequency < lowest_frequency * settings_.nominal ||
                  measured.frequency > highest_frequency * settings_.nominal)
             verdict = status::out_of_range;
-        else if (std::abs(estimate.frequency / filter.frequency() - 1) > 0.02)
-            verdict = status::disturbed; // retuning did not converge
+        else if (is_beyond_the_filter(filter, estimate, amplitude))
+            verdict = status::disturbed;
     }
     report.status = verdict | (waveform.clipped.touches(first, last) ? status::clipped : 0);
 

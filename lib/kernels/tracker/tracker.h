@@ -53,6 +53,8 @@ private:
     Estimate estimate(const PhasorFilter& filter, int64_t middle);
     uint8_t lock_status(int64_t first, int64_t middle, double amplitude) const;
     bool is_disturbed(int64_t first, const Course& measured);
+    bool is_beyond_the_filter(const PhasorFilter& filter, const Estimate& estimate,
+                              double amplitude) const;
     void fill(Report& report, const PhasorFilter& filter, const Estimate& estimate, double centre);
     void emit(const Report& report);
     void emit_unmeasured(uint8_t status);

@@ -40,6 +40,8 @@ public:
 
     double period() const { return period_; }
     double level() const { return level_; }
+    /// The usual residual that no subtracted tone explains, in the input's units.
+    double noise() const { return typical_peak_; }
     const Tone& interferer() const { return tone_; }
     const Breaks& breaks() const { return breaks_; }
 

@@ -69,8 +69,8 @@ class ready_chain(gr.hier_block2):
         settings = self._settings(row, filters, estimator, smoother, has_phasor, sample_rate)
 
         stride = math.ceil(nominal / report_rate - 1e-9)
-        supervisor = _native.TrackerSettings(
-            self._rate, nominal, "protection", report_rate * stride, phases, clip_level
+        supervisor = _native.TrackerSettings.supervisor(
+            self._rate, nominal, report_rate * stride, phases, clip_level
         )
         reporter = _native.ChainReporter(supervisor, stride, settings)
         for phase, resampler in enumerate(resamplers):

@@ -61,9 +61,7 @@ class harmonics_block(_native.Harmonics):
     ) -> None:
         super().__init__(
             type(self).__name__,
-            _native.TrackerSettings(
-                sample_rate, nominal, "protection", nominal, phases, clip_level
-            ),
+            _native.TrackerSettings.supervisor(sample_rate, nominal, nominal, phases, clip_level),
             method,
             require_count("orders", orders, 1, MAX_ORDERS),
             frequency_delay if frequency_input else None,
@@ -88,7 +86,7 @@ class qsi_harmonics(harmonics_block):
     cycles : int
         In a window.
     interpolation : int
-        The degree of the polynomial: 1 is linear, 3 cubic, up to 63.
+        The degree: 1 is linear, 3 a cubic spline, and any other up to 63 Lagrange's polynomial.
     predict : bool
         Extrapolate the frequency to the window. Otherwise use the estimate at hand, which is late.
     """

@@ -13,7 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output(parser, plot=False)
     add = parser.add_argument_group(
         "relay",
-        "For study and monitoring; not a certified protection device. With no stages, g99 serves at 50 Hz and ieee1547 at 60.",
+        "For study and monitoring; not a certified protection device. With no stages, g99 serves "
+        "at 50 Hz and ieee1547 at 60.",
     ).add_argument
     add("--preset", choices=("ieee1547", "g99"))
     for kind, unit in (("under", "HZ"), ("over", "HZ"), ("rocof", "HZ_S")):

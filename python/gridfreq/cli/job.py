@@ -150,7 +150,8 @@ class Job:
             recording.length / source.sample_rate if recording.length else self.summary.last_time
         )
         lines = [
-            f"{recording.name}: {seconds:.6g} s at {source.sample_rate:.7g} samples/s, {self._channel_names()}, nominal {source.nominal:g} Hz"
+            f"{recording.name}: {seconds:.6g} s at {source.sample_rate:.7g} samples/s, "
+            f"{self._channel_names()}, nominal {source.nominal:g} Hz"
         ]
         meter = (
             recording.stamper.meter if isinstance(recording, Stream) and recording.stamper else None

@@ -14,14 +14,16 @@ def add_input(parser: argparse.ArgumentParser, positional: bool = True) -> None:
     add(
         "--channels",
         metavar="A[,B,C]",
-        help="by name or number (default: the first live three-phase set of voltages, else the best single one)",
+        help="by name or number (default: the first live three-phase set of voltages, else the "
+        "best single one)",
     )
     add("--nominal", type=float, metavar="HZ", help="default: 50 or 60, by the signal")
     add(
         "--sample-rate",
         type=float,
         metavar="HZ",
-        help="where the input has none or a wrong one; for a sound card, the rate to ask for (48000)",
+        help="where the input has none or a wrong one; for a sound card, the rate to ask for "
+        "(48000)",
     )
     add(
         "--raw",

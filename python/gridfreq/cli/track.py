@@ -46,7 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group(
         "batch",
-        "-o names a folder, for one result a file and summary.csv. With --plot, each file gets a plot of that kind.",
+        "-o names a folder, for one result a file and summary.csv. With --plot, each file gets a "
+        "plot of that kind.",
     ).add_argument
     add("--jobs", type=int, metavar="N", help="processes (default: one a core)")
     add(

@@ -57,7 +57,8 @@ def _serve(job: Job, report_rate: float) -> PmuServer:
     )
     server = PmuServer(frames, *options.serve_pmu)
     say(
-        f"serving C37.118.2 on {server.address[0]}:{server.address[1]}, TCP and UDP, ID {options.pmu_id}"
+        f"serving C37.118.2 on {server.address[0]}:{server.address[1]}, TCP and UDP, ID "
+        f"{options.pmu_id}"
     )
     if not job.is_live:
         source.recording.warn("without --realtime a file is over before a client can connect")

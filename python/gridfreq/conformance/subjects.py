@@ -7,14 +7,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, gr
 
-from ..arrays import track
+from ..analysis import run_block
+from ..arrays import through, track
 from ..checks import InputError
-from ..flowgraph import connect_ports, run
 from ..reports import MEASURED, REPORT, REPORT_STREAMS, Array
-from ..sinks.writer_sink import Collector, writer_sink
-from ..sources.chunks import Chunk, chunk_source
+from ..sinks.writer_sink import Collector
+from ..sources.chunks import Chunk
 from .setup import Setup, Subject
 
 
@@ -59,6 +58,15 @@ def function_subject(function: Callable[..., Any]) -> Subject:
     return lambda samples, setup: _as_reports(_call(function, setup, samples))
 
 
+def _reports_of(block: Any, samples: Array, setup: Setup) -> Array:
+    collector = Collector(REPORT)
+    chunks = [Chunk(samples.reshape(len(samples), -1))]
+    run_block(
+        chunks, setup.phases, setup.sample_rate, block, [collector], report_rate=setup.report_rate
+    )
+    return collector.rows
+
+
 def block_subject(factory: Callable[..., Any]) -> Subject:
     """For ``factory(sample_rate, ...)``, which returns a block.
 
@@ -67,25 +75,10 @@ def block_subject(factory: Callable[..., Any]) -> Subject:
     """
 
     def subject(samples: Array, setup: Setup) -> Array:
-        top, block = gr.top_block(), _call(factory, setup)
-        feed = chunk_source(
-            [Chunk(samples.reshape(len(samples), -1))], setup.phases, setup.sample_rate
-        )
-        connect_ports(top, feed, block, setup.phases)
+        block = _call(factory, setup)
         if block.to_basic_block().output_signature().max_streams() == len(REPORT_STREAMS):
-            collector = Collector(REPORT)
-            connect_ports(
-                top,
-                block,
-                writer_sink([collector], report_rate=setup.report_rate),
-                len(REPORT_STREAMS),
-            )
-            run(top)
-            return collector.rows
-        sink = blocks.vector_sink_f()
-        top.connect(block, sink)
-        run(top)
-        hertz = np.array(sink.data())
+            return _reports_of(block, samples, setup)
+        hertz = through(samples, block)
         described = (np.arange(len(hertz)) - getattr(block, "delay", 0)) / setup.sample_rate
         time = np.arange(int(described[-1] * setup.report_rate) + 1) / setup.report_rate
         return _as_reports({"time": time, "frequency": np.interp(time, described, hertz)})

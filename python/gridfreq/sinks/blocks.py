@@ -79,7 +79,8 @@ class pmu_sink(writer_sink):
         rows = super().read(inputs, limit)
         if self.report_rate != self._stated_rate:
             raise ValueError(
-                f"report_rate is {self._stated_rate:g}, but the reports come at {self.report_rate:g}"
+                f"report_rate is {self._stated_rate:g}, but the reports come at "
+                f"{self.report_rate:g}"
             )
         return rows
 

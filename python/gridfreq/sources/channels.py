@@ -36,6 +36,7 @@ def _is_voltage(channel: Channel) -> bool | None:
 
 def _waves(block: Array, sample_rate: float, nominal: float | None) -> list[Wave]:
     low, high = (0.16 * nominal, 2.2 * nominal) if nominal else (8, 130)
+    low = max(low, 1.5 * sample_rate / len(block))  # or a step would count as a wave
     tones = [strongest_tone(column, sample_rate, low, high) for column in block.T]
     frequency = max(tones, key=lambda tone: tone[1])[0]
     window = np.hanning(len(block) + 2)[1:-1]

@@ -29,7 +29,7 @@ class chunk_source(python_block):
         self,
         chunks: Iterable[Chunk],
         channels: int,
-        sample_rate: float,
+        sample_rate: float | None,
         name: str = "chunk_source",
         optional: int = 0,
     ) -> None:
@@ -65,5 +65,5 @@ class chunk_source(python_block):
         offset = self.nitems_written(0)
         if offset == 0 or chunk.time is not None:
             self.tag_time(ports, offset, chunk.time or ZERO)
-        if offset == 0 or chunk.rate is not None:
-            self.tag_rate(ports, offset, chunk.rate or self.sample_rate)
+        if rate := chunk.rate or (self.sample_rate if offset == 0 else None):
+            self.tag_rate(ports, offset, rate)

@@ -38,7 +38,7 @@ class test_signal(chunk_source):
         realtime: bool = False,
         **waveform: Any,
     ) -> None:
-        self.sample_rate = require_rate(sample_rate)
+        self.sample_rate: float = require_rate(sample_rate)
         if duration is not None:
             require_range("duration", duration, 0, 1e10, "s")
         self._waveform = self._checked(Waveform(**waveform))
@@ -56,12 +56,13 @@ class test_signal(chunk_source):
             optional=1,
         )
 
-    def update(self, **changes: Any) -> None:
-        """Change fields of the waveform while running. A new frequency keeps the phase."""
+    def set(self, field: str, value: Any) -> None:
+        """Change a field of the waveform while running. A new frequency keeps the phase."""
         with self._lock:
             old = self._waveform
-            require_range("phases", changes.get("phases", old.phases), old.phases, old.phases)
-            new = self._checked(dataclasses.replace(old, **changes))
+            if field == "phases":
+                raise ValueError("phases cannot change once the block exists")
+            new = self._checked(dataclasses.replace(old, **{field: value}))
             cycles = (old.frequency - new.frequency) * self._generated / self.sample_rate
             self._phase_carried = (self._phase_carried + 2 * np.pi * cycles) % (2 * np.pi)
             self._waveform = new

@@ -63,7 +63,8 @@ class TimedRecording(Recording):
             )
         if len(self._stretches) > 1:
             self.warn(
-                f"time jumps at {len(self._stretches) - 1} place(s), first to {self._stretches[1][0].time:.6g} s; reports there say gap"
+                f"time jumps at {len(self._stretches) - 1} place(s), first to "
+                f"{self._stretches[1][0].time:.6g} s; reports there say gap"
             )
 
     def distance_from_mains(self, rate: float) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -116,7 +117,7 @@ def _split(stamps: Array, first: int, tolerance: float) -> list[Segment]:
             chord = np.linspace(piece[0], piece[-1], len(piece))
             cuts = [int(np.clip(np.argmax(np.abs(piece - chord)) + 1, 2, len(piece) - 1))]
         edges = [start, *(start + cut for cut in cuts), stop]
-        pending += reversed(list(zip(edges, edges[1:], strict=False)))
+        pending += reversed(list(pairwise(edges)))
     return segments
 
 

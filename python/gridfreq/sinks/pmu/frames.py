@@ -98,7 +98,7 @@ class Frames:
         """`ticks` counts `time_base` a second since 1970."""
         stat = self._clock_bits[1]
         if status:
-            # 10 is absent data and 11 an error. Trigger reasons from 8 up are the maker's to define.
+            # 10 is absent data and 11 an error. Trigger reasons from 8 up are the maker's own.
             stat |= (0b10 if status & Status.GAP else 0b11) << 14 | 7 + (
                 status & -status
             ).bit_length()

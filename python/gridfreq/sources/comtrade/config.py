@@ -96,7 +96,7 @@ def _analog(lines: _Lines, position: int) -> Analog:
 
 
 def _start(cells: list[str], month_first: bool) -> Instant | None:
-    """The standard fixes the order of day and month; a date that only fits the other way gets it."""
+    """The standard fixes the order of day and month, unless only the other order fits."""
     try:
         first, second, year = (int(part) for part in re.split(r"[-/.]", cells[0]))
         seconds = clock_time(re.sub(r"(?<![\d.])(\d)(?!\d)", r"0\1", cells[1]))[1]

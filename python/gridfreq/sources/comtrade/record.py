@@ -141,7 +141,8 @@ class Comtrade(TimedRecording):
             steps = np.diff(next(self._binary_rows())["number"].astype(np.int64))
             if len(steps) > 4 and np.mean((steps == 1) | (steps == 0)) < 0.5:
                 raise self.error(
-                    f"its data is not in rows of {self._row_type().itemsize} bytes, as the channels and format in its configuration require"
+                    f"its data is not in rows of {self._row_type().itemsize} bytes, as the "
+                    "channels and format in its configuration require"
                 )
         declared = self._config.rates[-1][1] if self._config.rates else rows
         if declared not in (0, rows) and sum(end for _, end in self._config.rates) != rows:

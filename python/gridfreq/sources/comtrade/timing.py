@@ -72,7 +72,10 @@ def choose_timeline(
     ):
         return table_wins
 
-    disagreement = f"the time stamps give {1 / np.median(by_stamps):.7g} samples/s and the rate table {1 / np.median(by_table):.7g}"
+    disagreement = (
+        f"the time stamps give {1 / np.median(by_stamps):.7g} samples/s "
+        f"and the rate table {1 / np.median(by_table):.7g}"
+    )
     ticks = by_stamps / tick
     is_truncated = np.mean(np.abs(ticks - np.rint(ticks)) < 1e-3) > 0.9 or len(table.segments) > 1
     if is_truncated and np.mean(excess <= 1.001 * tick) > 0.9:

@@ -97,7 +97,8 @@ class TextTable(TimedRecording):
         layout = find_layout((lines if is_whole else lines[:-1])[:4000])
         if layout is None:
             raise self.error(
-                "not a sound file, a COMTRADE record or a table of numbers; for raw samples give --raw and --sample-rate"
+                "not a sound file, a COMTRADE record or a table of numbers; for raw samples give "
+                "--raw and --sample-rate"
             )
         return encoding, layout
 
@@ -130,7 +131,8 @@ class TextTable(TimedRecording):
                 self.warn(f"the time column names no unit; it is in {name}, to judge by the signal")
                 return unit
         raise self.error(
-            f"the time column steps by {step:.6g} and names no unit; put one in its header, as in 'time (ms)', or give --sample-rate"
+            f"the time column steps by {step:.6g} and names no unit; put one in its header, as in "
+            "'time (ms)', or give --sample-rate"
         )
 
     def _clock_converter(self, layout: Layout, column: int) -> Callable[[str], float]:

@@ -1,0 +1,45 @@
+id: gridfreq_butterworth_lowpass
+label: Butterworth Low-pass
+category: '[Grid Frequency]/Prefilters'
+flags: [python]
+
+parameters:
+- id: sample_rate
+  label: Sample Rate (S/s)
+  dtype: real
+  default: samp_rate
+- id: cutoff
+  label: Cut-off (Hz)
+  dtype: real
+  default: '76.8'
+- id: order
+  label: Order
+  dtype: int
+  default: '4'
+
+inputs:
+- label: in
+  domain: stream
+  dtype: float
+
+outputs:
+- label: out
+  domain: stream
+  dtype: float
+
+asserts:
+- ${ 0 < sample_rate <= 1e7 }
+- ${ 0 < cutoff < sample_rate / 2 }
+- ${ 1 <= order <= 12 }
+
+templates:
+  imports: from gnuradio import gridfreq
+  make: gridfreq.butterworth_lowpass(${sample_rate}, cutoff=${cutoff}, order=${order})
+  callbacks:
+  - set_cutoff(${cutoff})
+
+documentation: |
+  3 dB down at the cut-off. The defaults are Kezunović's for 60 Hz. It runs in double precision,
+  so it stays accurate at any rate. A NaN comes out as NaN and restarts the filter.
+
+file_format: 1

@@ -1,0 +1,92 @@
+id: gridfreq_harmonics_chain
+label: Harmonics
+category: '[Grid Frequency]/Harmonics'
+flags: [python]
+
+parameters:
+- id: method
+  label: Method
+  dtype: enum
+  default: iec
+  options: [iec, qsi, interpolated-dft, matched-window, fdi]
+- id: sample_rate
+  label: Sample Rate (S/s)
+  dtype: real
+  default: samp_rate
+- id: nominal
+  label: Nominal (Hz)
+  dtype: real
+  default: '50'
+- id: orders
+  label: Highest Order
+  dtype: int
+  default: '50'
+- id: phases
+  label: Phases
+  dtype: int
+  default: '1'
+  options: ['1', '3']
+  option_labels: [One, Three]
+  hide: part
+- id: clip_level
+  label: 'Clip Level (0: off)'
+  dtype: real
+  default: '0'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: float
+  multiplicity: ${ phases }
+
+outputs:
+- label: rms
+  domain: stream
+  dtype: float
+  vlen: ${ orders + 1 }
+  optional: true
+- label: phase
+  domain: stream
+  dtype: float
+  vlen: ${ orders + 1 }
+  optional: true
+- label: thd
+  domain: stream
+  dtype: float
+  optional: true
+- label: freq
+  domain: stream
+  dtype: float
+  optional: true
+- label: status
+  domain: stream
+  dtype: byte
+  optional: true
+- label: inter
+  domain: stream
+  dtype: float
+  vlen: ${ orders + 1 }
+  optional: true
+
+asserts:
+- ${ 6 * nominal <= sample_rate <= 1e7 }
+- ${ 1 <= nominal <= 10000 }
+- ${ 1 <= orders <= 100 }
+- ${ phases in (1, 3) }
+- ${ clip_level >= 0 }
+
+templates:
+  imports: from gnuradio import gridfreq
+  make: |-
+    gridfreq.any_outputs(gridfreq.harmonics_chain('${method}', ${sample_rate},
+        nominal=${nominal}, orders=${orders}, phases=${phases}, clip_level=${clip_level}))
+
+documentation: |
+  Any method with its own frequency estimator: the tracker for iec, IZC for the others.
+
+  Outputs, one item a window: RMS by order (order 0 is DC), phase by order (rad), THD (a ratio),
+  frequency (Hz), status as the tracker's, and interharmonic subgroups (IEC only). Orders at or
+  above Nyquist are NaN. Each item has an rx_time tag for its window's centre.
+
+file_format: 1

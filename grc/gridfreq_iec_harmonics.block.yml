@@ -1,0 +1,107 @@
+id: gridfreq_iec_harmonics
+label: IEC 61000-4-7 Harmonics
+category: '[Grid Frequency]/Harmonics'
+flags: [python]
+
+parameters:
+- id: sample_rate
+  label: Sample Rate (S/s)
+  dtype: real
+  default: samp_rate
+- id: nominal
+  label: Nominal (Hz)
+  dtype: real
+  default: '50'
+- id: orders
+  label: Highest Order
+  dtype: int
+  default: '50'
+- id: phases
+  label: Phases
+  dtype: int
+  default: '1'
+  options: ['1', '3']
+  option_labels: [One, Three]
+  hide: part
+- id: frequency_input
+  label: Frequency Input
+  dtype: bool
+  default: 'True'
+  hide: part
+- id: frequency_delay
+  label: Frequency Delay (s)
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if frequency_input else 'all' }
+- id: clip_level
+  label: 'Clip Level (0: off)'
+  dtype: real
+  default: '0'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: float
+  multiplicity: ${ phases }
+- label: Hz
+  domain: stream
+  dtype: float
+  hide: ${ not frequency_input }
+
+outputs:
+- label: rms
+  domain: stream
+  dtype: float
+  vlen: ${ orders + 1 }
+  optional: true
+- label: phase
+  domain: stream
+  dtype: float
+  vlen: ${ orders + 1 }
+  optional: true
+- label: thd
+  domain: stream
+  dtype: float
+  optional: true
+- label: freq
+  domain: stream
+  dtype: float
+  optional: true
+- label: status
+  domain: stream
+  dtype: byte
+  optional: true
+- label: inter
+  domain: stream
+  dtype: float
+  vlen: ${ orders + 1 }
+  optional: true
+
+asserts:
+- ${ 6 * nominal <= sample_rate <= 1e7 }
+- ${ 1 <= nominal <= 10000 }
+- ${ 1 <= orders <= 100 }
+- ${ phases in (1, 3) }
+- ${ 0 <= frequency_delay <= 10 }
+- ${ clip_level >= 0 }
+
+templates:
+  imports: from gnuradio import gridfreq
+  make: |-
+    gridfreq.any_outputs(gridfreq.iec_harmonics(${sample_rate}, nominal=${nominal},
+        orders=${orders}, phases=${phases}, frequency_input=${frequency_input},
+        frequency_delay=${frequency_delay}, clip_level=${clip_level}))
+  callbacks:
+  - set_clip_level(${clip_level})
+
+documentation: |
+  Gapless windows of 10 or 12 cycles, with harmonic and interharmonic subgroups. The Hz input
+  takes any estimator at the same rate, late by Frequency Delay; without it a built-in tracker
+  serves.
+
+  Outputs, one item a window: RMS by order (order 0 is DC), phase by order (rad), THD (a ratio),
+  frequency (Hz), status as the tracker's, and interharmonic subgroups (IEC only). Orders at or
+  above Nyquist are NaN. Each item has an rx_time tag for its window's centre.
+
+file_format: 1

@@ -1,0 +1,34 @@
+id: gridfreq_moving_median
+label: Moving Median
+category: '[Grid Frequency]/Smoothers'
+flags: [python]
+
+parameters:
+- id: length
+  label: Length (samples)
+  dtype: int
+  default: '9'
+
+inputs:
+- label: in
+  domain: stream
+  dtype: float
+
+outputs:
+- label: out
+  domain: stream
+  dtype: float
+
+asserts:
+- ${ 1 <= length <= 100001 }
+
+templates:
+  imports: from gnuradio import gridfreq
+  make: gridfreq.moving_median(length=${length})
+  callbacks:
+  - set_length(${length})
+
+documentation: |
+  The median of the last values, without NaNs; NaN unless most are finite.
+
+file_format: 1

@@ -1,0 +1,42 @@
+id: gridfreq_qqf_small
+label: QQF Small Deviation
+category: '[Grid Frequency]/Estimators'
+flags: [python]
+
+parameters:
+- id: sample_rate
+  label: Sample Rate (S/s)
+  dtype: real
+  default: samp_rate
+- id: nominal
+  label: Nominal (Hz)
+  dtype: real
+  default: '50'
+
+inputs:
+- label: in
+  domain: stream
+  dtype: float
+
+outputs:
+- label: Hz
+  domain: stream
+  dtype: float
+
+asserts:
+- ${ sample_rate > 0 and abs(sample_rate / (16 * nominal) - round(sample_rate / (16 * nominal))) < 1e-9
+  }
+- ${ 1 <= nominal <= 10000 }
+
+templates:
+  imports: from gnuradio import gridfreq
+  make: gridfreq.qqf_small(${sample_rate}, nominal=${nominal})
+
+documentation: |
+  Kezunović's eq. 16: 13 taps at 16 samples a cycle, or a multiple of that rate. It amplifies
+  noise and distortion, so it needs a prefilter.
+
+  Samples in, hertz out. It gives NaN until its window has filled, while there is no signal and
+  while a NaN is in its window, and then recovers.
+
+file_format: 1

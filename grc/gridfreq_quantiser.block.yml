@@ -1,0 +1,39 @@
+id: gridfreq_quantiser
+label: A/D Quantiser
+category: '[Grid Frequency]/Prefilters'
+flags: [python]
+
+parameters:
+- id: bits
+  label: Bits
+  dtype: int
+  default: '12'
+- id: full_scale
+  label: Full Scale (peak)
+  dtype: real
+  default: '1'
+
+inputs:
+- label: in
+  domain: stream
+  dtype: float
+
+outputs:
+- label: out
+  domain: stream
+  dtype: float
+
+asserts:
+- ${ 2 <= bits <= 24 }
+- ${ full_scale > 0 }
+
+templates:
+  imports: from gnuradio import gridfreq
+  make: gridfreq.quantiser(bits=${bits}, full_scale=${full_scale})
+  callbacks:
+  - set_resolution(${bits}, ${full_scale})
+
+documentation: |
+  Rounds to a two's-complement converter's steps, and clips at its full scale.
+
+file_format: 1

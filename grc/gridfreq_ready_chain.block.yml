@@ -1,0 +1,89 @@
+id: gridfreq_ready_chain
+label: Ready Chain
+category: '[Grid Frequency]/Measure'
+flags: [python]
+
+parameters:
+- id: method
+  label: Method
+  dtype: enum
+  default: qqf-small
+  options: [qqf-small, qqf-wide, sine-fit, phasor-rotation, phase-difference, gain-compensated, opd, izc]
+- id: sample_rate
+  label: Sample Rate (S/s)
+  dtype: real
+  default: samp_rate
+- id: nominal
+  label: Nominal (Hz)
+  dtype: real
+  default: '50'
+- id: report_rate
+  label: Report Rate (1/s)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if report_rate else 'part' }
+- id: phases
+  label: Phases
+  dtype: int
+  default: '1'
+  options: ['1', '3']
+  option_labels: [One, Three]
+  hide: part
+- id: clip_level
+  label: 'Clip Level (0: off)'
+  dtype: real
+  default: '0'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: float
+  multiplicity: ${ phases }
+
+outputs:
+- label: freq
+  domain: stream
+  dtype: float
+  optional: true
+- label: rocof
+  domain: stream
+  dtype: float
+  optional: true
+- label: mag
+  domain: stream
+  dtype: float
+  optional: true
+- label: angle
+  domain: stream
+  dtype: float
+  optional: true
+- label: status
+  domain: stream
+  dtype: byte
+  optional: true
+
+asserts:
+- ${ 6 * nominal <= sample_rate <= 1e7 }
+- ${ 1 <= nominal <= 10000 }
+- ${ report_rate == 0 or 0.01 <= report_rate <= sample_rate }
+- ${ phases in (1, 3) }
+- ${ clip_level >= 0 }
+
+templates:
+  imports: from gnuradio import gridfreq
+  make: |-
+    gridfreq.any_outputs(gridfreq.ready_chain('${method}', ${sample_rate}, nominal=${nominal},
+        report_rate=${report_rate} or None, phases=${phases}, clip_level=${clip_level}))
+
+documentation: |
+  One paper's resampler, prefilter, estimator and smoother, at any input rate. A tracker that
+  watches the same samples gives the status.
+
+  Outputs, one item a report: frequency (Hz), ROCOF (Hz/s), RMS magnitude (input units), angle
+  (rad, against a nominal cosine that peaks at time 0) and status (0 is good; 1 settling, 2
+  disturbed, 4 no signal, 8 gap, 16 clipped, 32 out of range). What is unknown is NaN. rx_time and
+  rx_rate tags give the instants described, with all delay removed. Report Rate 0 is one a nominal
+  cycle.
+
+file_format: 1

@@ -1,0 +1,45 @@
+id: gridfreq_resampler
+label: Cycle Resampler
+category: '[Grid Frequency]/Prefilters'
+flags: [python]
+
+parameters:
+- id: sample_rate
+  label: Sample Rate (S/s)
+  dtype: real
+  default: samp_rate
+- id: nominal
+  label: Nominal (Hz)
+  dtype: real
+  default: '50'
+- id: samples_per_cycle
+  label: Samples a Cycle
+  dtype: int
+  default: '16'
+
+inputs:
+- label: in
+  domain: stream
+  dtype: float
+
+outputs:
+- label: out
+  domain: stream
+  dtype: float
+
+asserts:
+- ${ 0 < sample_rate <= 1e7 }
+- ${ 1 <= nominal <= 10000 }
+- ${ 4 <= samples_per_cycle <= 4096 }
+
+templates:
+  imports: from gnuradio import gridfreq
+  make: |-
+    gridfreq.resampler(${sample_rate}, nominal=${nominal},
+        samples_per_cycle=${samples_per_cycle})
+
+documentation: |
+  From any rate to a whole number of samples a nominal cycle. Output k is the input at k / output
+  rate exactly, and time tags are carried across. The gain is flat to 0.3 of the lower rate.
+
+file_format: 1

@@ -1,0 +1,62 @@
+id: gridfreq_sound_card_source
+label: Sound Card Source
+category: '[Grid Frequency]/Sources'
+flags: [python, throttle]
+
+parameters:
+- id: sample_rate
+  label: Sample Rate (S/s)
+  dtype: real
+  default: samp_rate
+- id: device
+  label: ALSA Device
+  dtype: string
+  default: default
+- id: phases
+  label: Phases
+  dtype: int
+  default: '1'
+  options: ['1', '3']
+  option_labels: [One, Three]
+  hide: part
+- id: channels
+  label: Channels
+  dtype: string
+  default: '0'
+- id: clock_ppm
+  label: Clock Error (ppm)
+  dtype: real
+  default: '0'
+  hide: part
+- id: measure_clock
+  label: Measure Clock
+  dtype: bool
+  default: 'False'
+  hide: part
+
+outputs:
+- label: out
+  domain: stream
+  dtype: float
+  multiplicity: ${ phases }
+
+asserts:
+- ${ 0 < sample_rate <= 1e7 }
+- ${ phases in (1, 3) }
+- ${ len(channels.split(',')) == phases }
+- ${ abs(clock_ppm) <= 5000 }
+
+templates:
+  imports: from gnuradio import gridfreq
+  make: |-
+    gridfreq.sound_card_source(${sample_rate}, device=${device}, phases=${phases},
+        channels=${channels}, clock_ppm=${clock_ppm}, measure_clock=${measure_clock})
+
+documentation: |
+  Never connect the mains to a sound card directly: use an isolating transformer and a divider.
+
+  Captures from an ALSA device, such as hw:1,0, as shares of full scale, stamped with the system's
+  time. An overrun becomes a gap. A card that lacks the rate is an error. Clock Error is how much
+  too fast the card runs; Measure Clock finds that against the system's clock and corrects it.
+
+file_format: 1
