@@ -6,7 +6,9 @@ import sys
 from gnuradio import gr, gridfreq
 
 source = gridfreq.recording_source(sys.argv[1])
-tracker = gridfreq.tracker(source.sample_rate, nominal=source.nominal, phases=source.phases, clip_level=source.clip_level)
+tracker = gridfreq.tracker(
+    source.sample_rate, nominal=source.nominal, phases=source.phases, clip_level=source.clip_level
+)
 log = gridfreq.csv_sink(sys.argv[2])
 
 top = gr.top_block()

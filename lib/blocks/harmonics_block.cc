@@ -49,7 +49,8 @@ int HarmonicsBlock::give(const gr_vector_void_star& outputs, int room) {
         const size_t floats = output_signature()->sizeof_stream_item(port) / sizeof(float);
         if (floats > 1) {
             float* spare = static_cast<float*>(outputs[port]) + count * floats;
-            std::transform(spare - floats, spare, spare, [](float x) { return std::isnan(x) ? 0 : x; });
+            std::transform(spare - floats, spare, spare,
+                           [](float x) { return std::isnan(x) ? 0 : x; });
         }
     }
     return count;

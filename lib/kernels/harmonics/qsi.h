@@ -21,15 +21,21 @@ public:
     Timing timing() const override { return predicts_ ? Timing::predicted : Timing::before_end; }
 
     void analyse(const History& samples, double centre, Sweep sweep, Lines& lines) override {
-        const int per_cycle = nearest(1 / sweep.frequency), count = cycles_ * per_cycle, middle = count / 2;
-        // With the middle point on a sample, the others stay near samples, where interpolation is best.
+        const int per_cycle = nearest(1 / sweep.frequency), count = cycles_ * per_cycle,
+                  middle = count / 2;
+        // With the middle point on a sample, the others stay near samples, where interpolation is
+        // best.
         const double anchor = nearest(centre);
         resampled_.resize(count);
         for (int n = 0; n < count; ++n) {
-            const double position = anchor + sweep.offset_of(static_cast<double>(n - middle) / per_cycle);
-            resampled_[n] = (degree_ == 3 ? cubic_spline(samples, position) : lagrange(samples, position)) / count;
+            const double position =
+                anchor + sweep.offset_of(static_cast<double>(n - middle) / per_cycle);
+            resampled_[n] =
+                (degree_ == 3 ? cubic_spline(samples, position) : lagrange(samples, position)) /
+                count;
         }
-        goertzel_.harmonics(resampled_, middle + (centre - anchor) * sweep.frequency * per_cycle, two_pi / per_cycle, lines.phasors);
+        goertzel_.harmonics(resampled_, middle + (centre - anchor) * sweep.frequency * per_cycle,
+                            two_pi / per_cycle, lines.phasors);
     }
 
 private:
@@ -48,7 +54,8 @@ private:
             return std::sqrt(3.0) * (sum + difference(0));
         };
         const double t = position - whole, u = 1 - t;
-        return u * x[0] + t * x[1] - t * u * ((1 + u) * curvature(x) + (1 + t) * curvature(x + 1)) / 6;
+        return u * x[0] + t * x[1] -
+               t * u * ((1 + u) * curvature(x) + (1 + t) * curvature(x + 1)) / 6;
     }
 
     double lagrange(const History& samples, double position) const {

@@ -14,7 +14,11 @@ class _wrapper(gr.hier_block2):
         basic = block.to_basic_block()
         inputs, outputs = basic.input_signature().max_streams(), basic.output_signature()
         self._sizes = [outputs.sizeof_stream_item(port) for port in range(outputs.max_streams())]
-        super().__init__(basic.name(), basic.input_signature(), gr.io_signature.makev(len(self._sizes), len(self._sizes), self._sizes))
+        super().__init__(
+            basic.name(),
+            basic.input_signature(),
+            gr.io_signature.makev(len(self._sizes), len(self._sizes), self._sizes),
+        )
         self.block = block
         for port in range(inputs):
             self.connect((self, port), (block, port))
@@ -43,5 +47,9 @@ class at_rate(_wrapper):
         super().__init__(source)
         self.sample_rate = sample_rate
         for port in range(len(self._sizes)):
-            between = [] if source.sample_rate == sample_rate else [_native.Resampler(source.sample_rate, sample_rate)]
+            between = (
+                []
+                if source.sample_rate == sample_rate
+                else [_native.Resampler(source.sample_rate, sample_rate)]
+            )
             self.connect((source, port), *between, (self, port))

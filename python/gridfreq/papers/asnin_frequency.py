@@ -10,8 +10,10 @@ from ..sinks.plot import new_figure
 from ..sources.waveform import Waveform
 from .findings import Finding
 
-PAPER = ("Asnin, Backmutsky and Sedlachek, Using DSP Methods for Accurate Dynamic Measurements in "
-"Power Systems")
+PAPER = (
+    "Asnin, Backmutsky and Sedlachek, Using DSP Methods for Accurate Dynamic Measurements in "
+    "Power Systems"
+)
 TITLE = f"{PAPER}: frequency"
 _RATE = 3200
 #: By SNR, for Nw = 1 and 10. The paper lists IZC's in the reverse order of SNR.

@@ -61,11 +61,15 @@ def _dynamic(axis: Any) -> list[Finding]:
     for name in ("small", "wide"):
         rate, make = _ESTIMATORS[name]
         time = np.arange(rate) / rate
-        estimate = through(np.cos(2 * np.pi * (60 * time - 5 * time**2) + np.cos(10 * np.pi * time) / 5), make())
+        estimate = through(
+            np.cos(2 * np.pi * (60 * time - 5 * time**2) + np.cos(10 * np.pi * time) / 5), make()
+        )
         # The lag changes with frequency, so the constant one that fits best is removed.
         errors = [estimate - frequency(time - lag / rate) for lag in np.arange(0, 3, 0.05)]
         worst = np.nanmax(np.abs(min(errors, key=np.nanstd)))
-        findings.append(Finding(f"dynamic (eq. 22), {name}, delay removed: worst (Hz)", CURVE, worst))
+        findings.append(
+            Finding(f"dynamic (eq. 22), {name}, delay removed: worst (Hz)", CURVE, worst)
+        )
         axis.plot(time, estimate, label=name)
     axis.plot(time, frequency(time), "k:", label="true")
     axis.set(title="dynamic test", xlabel="time (s)", ylabel="frequency (Hz)")

@@ -13,8 +13,10 @@ from ..sources.waveform import Waveform
 from .findings import UNSTATED, Finding
 from .machine import swing
 
-TITLE = ("Park, Shin, Kim, Kim and Kim, Study on Advanced Frequency Estimation Technique using "
-"Gain Compensation")
+TITLE = (
+    "Park, Shin, Kim, Kim and Kim, Study on Advanced Frequency Estimation Technique using "
+    "Gain Compensation"
+)
 _RATE = 720
 _TIME = np.arange(_RATE // 2) / _RATE
 _mains = partial(Waveform, frequency=60, angle=0.4)
@@ -96,10 +98,16 @@ def _load_shedding(axis: Any) -> list[Finding]:
     findings = []
     # The shares are those that take the stand-in machine to about the paper's peaks.
     for megawatts, share, peak in ((100, 0.0184, 60.39), (400, 0.062, 60.55)):
-        run = swing(_RATE, 3, partial(lambda share, time: 1 - share * (time > 0), share), start=60.32)
+        run = swing(
+            _RATE, 3, partial(lambda share, time: 1 - share * (time > 0), share), start=60.32
+        )
         estimate = _estimate(run.voltage)
         error = 1e3 * abs(np.nanmax(estimate) - run.speed.max())
-        findings.append(Finding(f"{megawatts} MW shed, 60.32 to {peak} Hz: error of the peak (mHz)", UNSTATED, error))
+        findings.append(
+            Finding(
+                f"{megawatts} MW shed, 60.32 to {peak} Hz: error of the peak (mHz)", UNSTATED, error
+            )
+        )
         axis.plot(run.time, estimate, label=f"{megawatts} MW")
     axis.set(title="load shedding")
     return findings

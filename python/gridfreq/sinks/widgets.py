@@ -69,7 +69,10 @@ class readout(report_reader):
         mild = Status.SETTLING | Status.DISTURBED
         colour = "#1a7f37" if status == 0 else "#b35900" if status | mild == mild else "#c62828"
         self.frequency.setText(f"{row['frequency']:.3f} Hz".replace("nan", "--.---"))
-        rocof, magnitude = (f"{row['rocof']:+.3f}".replace("+nan", "--"), f"{row['magnitude']:.4g}".replace("nan", "--"))
+        rocof, magnitude = (
+            f"{row['rocof']:+.3f}".replace("+nan", "--"),
+            f"{row['magnitude']:.4g}".replace("nan", "--"),
+        )
         self.details.setText(f"{rocof} Hz/s\n{magnitude} {self._unit} RMS")
         self.lamp.setText(status_words(status))
         self.lamp.setStyleSheet(f"background:{colour};color:white;border-radius:14px")
@@ -91,11 +94,22 @@ class strip_chart(python_block):
     """
 
     def __init__(
-        self, sample_rate: float, *, labels: Sequence[str] = ("",), title: str = "frequency (Hz)",
-        seconds: float = 30, least_span: float = 0.02,
+        self,
+        sample_rate: float,
+        *,
+        labels: Sequence[str] = ("",),
+        title: str = "frequency (Hz)",
+        seconds: float = 30,
+        least_span: float = 0.02,
     ) -> None:
-        super().__init__("strip_chart", [np.float32] * require_count("the number of labels", len(labels), 1, len(_COLOURS)), ())
-        samples = require_range("sample_rate", sample_rate, 1e-3, 1e7, "samples/s") * require_range("seconds", seconds, 1e-3, 1e6, "s")
+        super().__init__(
+            "strip_chart",
+            [np.float32] * require_count("the number of labels", len(labels), 1, len(_COLOURS)),
+            (),
+        )
+        samples = require_range("sample_rate", sample_rate, 1e-3, 1e7, "samples/s") * require_range(
+            "seconds", seconds, 1e-3, 1e6, "s"
+        )
         self._stride = math.ceil(samples / _MOST_POINTS)
         self._values = np.full((len(labels), max(2, round(samples / self._stride))), np.nan)
         self._times = np.arange(1 - self._values.shape[1], 1) * self._stride / sample_rate
@@ -113,7 +127,9 @@ class strip_chart(python_block):
         self.widget.getAxis("left").setWidth(72)
         self._legend_room = 0.4 * any(labels)
         if any(labels):
-            self.widget.addLegend(offset=(10, 5), labelTextColor="k", brush="#ffffffcc", colCount=len(labels))
+            self.widget.addLegend(
+                offset=(10, 5), labelTextColor="k", brush="#ffffffcc", colCount=len(labels)
+            )
         self.curves = [
             self.widget.plot(pen=colour, name=html.escape(label) or None)
             for label, colour in zip(labels, _COLOURS, strict=False)
@@ -135,6 +151,8 @@ class strip_chart(python_block):
             return
         for curve, row in zip(self.curves, values, strict=True):
             is_known = np.isfinite(row)
-            curve.setData(self._times[is_known], row[is_known], connect=np.r_[is_known[1:], False][is_known])
+            curve.setData(
+                self._times[is_known], row[is_known], connect=np.r_[is_known[1:], False][is_known]
+            )
         middle, half = (known.max() + known.min()) / 2, max(np.ptp(known), self._least_span) / 2
         self.widget.setYRange(middle - half, middle + half * (1 + self._legend_room), padding=0.08)
