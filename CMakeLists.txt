@@ -18,8 +18,10 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS lib/*.cc python/bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${sources})
 target_include_directories(_native PRIVATE lib)
 target_link_libraries(_native PRIVATE gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk)
-# The last three drop errno, traps and infinity rules for complex products, and keep NaN.
-target_compile_options(_native PRIVATE -Wall -Wextra -fopenmp-simd
+# Without fused multiply-adds a vector loop rounds as its scalar remainder does, so results do not
+# depend on where a buffer ends. The last three flags drop errno, traps and the infinity rules of
+# complex products; unlike -ffast-math they keep NaN.
+target_compile_options(_native PRIVATE -Wall -Wextra -fopenmp-simd -ffp-contract=off
                        -fno-math-errno -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 if(GRIDFREQ_WERROR)
   target_compile_options(_native PRIVATE -Werror)

@@ -23,7 +23,7 @@ private:
     void follow(const float* const* inputs, size_t count) override {
         analyser_.process(inputs, count, tracker_.reports);
     }
-    bool has_output() override { return !analyser_.spectra.empty(); }
+    size_t waiting() override { return analyser_.spectra.size(); }
     int give(const gr_vector_void_star& outputs, int room) override;
 
     HarmonicAnalyser analyser_;

@@ -24,7 +24,7 @@ protected:
     const int stride_;
 
 private:
-    bool has_output() override { return !finished().empty(); }
+    size_t waiting() override { return finished().size(); }
     int give(const gr_vector_void_star& outputs, int room) override;
 
     int64_t expected_index_ = never;

@@ -2,10 +2,15 @@
 
 #include "blocks/time_tags.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 
 namespace gridfreq {
 namespace {
+
+constexpr size_t batch = 4096;
+constexpr int backlog = 1 << 14; // samples; more than a live source leaves waiting
 
 gr::io_signature::sptr float_ports(int ports) {
     return gr::io_signature::make(ports, ports, sizeof(float));
@@ -28,18 +33,28 @@ void TrackingBlock::set_clip_level(double level) {
 
 void TrackingBlock::forecast(int, gr_vector_int& required) {
     // Asking for nothing while results wait lets the last ones out after the input has ended.
-    std::fill(required.begin(), required.end(), has_output() ? 0 : 1);
+    std::fill(required.begin(), required.end(), waiting() > 0 ? 0 : 1);
 }
 
 int TrackingBlock::general_work(int noutput_items, gr_vector_int& available,
                                 gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) {
     std::lock_guard lock(mutex_);
-    if (!has_output()) {
+    if (waiting() < batch) {
         const int count = *std::min_element(available.begin(), available.end());
         take(inputs, count);
         consume_each(count);
+        // Waking the readers costs more than a hundred reports. While the next input is already
+        // there, holding results back delays nothing for long.
+        if (count > 0 && waiting() < batch && has_more_input())
+            return 0;
     }
     return give(outputs, noutput_items);
+}
+
+bool TrackingBlock::has_more_input() {
+    const auto input = detail()->input(0);
+    gr::thread::scoped_lock lock(*input->mutex());
+    return input->items_available() >= backlog;
 }
 
 void TrackingBlock::take(const gr_vector_const_void_star& inputs, size_t count) {

@@ -24,7 +24,7 @@ protected:
 
     /// Called after the tracker has seen a stretch of input; gets the same stretch.
     virtual void follow(const float* const*, size_t) {}
-    virtual bool has_output() = 0;
+    virtual size_t waiting() = 0;
     virtual int give(const gr_vector_void_star& outputs, int room) = 0;
 
     /// Puts rx_time, rx_rate and time_origin on an item of every port.
@@ -34,6 +34,7 @@ protected:
     Tracker tracker_;
 
 private:
+    bool has_more_input();
     void take(const gr_vector_const_void_star& inputs, size_t count);
 
     std::vector<gr::tag_t> tags_;

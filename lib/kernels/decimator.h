@@ -13,6 +13,12 @@ namespace gridfreq {
 /// delay of only two and a half output samples.
 class Decimator {
 public:
+    struct Output {
+        std::vector<float> filtered;
+        std::vector<float> unfiltered; ///< the input sample at the centre of each
+        std::vector<int> clipped;      ///< places of outputs whose input reached the clip level
+    };
+
     explicit Decimator(int factor);
 
     int factor() const { return factor_; }
@@ -23,30 +29,14 @@ public:
     /// The gain at `tuned` over that at a `nearby` frequency, both in cycles per output sample.
     double gain_ratio(double tuned, double nearby) const;
 
-    /// Calls emit(value, centre) for each output. `centre` points at factor() input samples in the
-    /// middle of its window, so that all calls together see each input sample once.
-    template <typename Emit>
-    void process(const float* input, size_t count, Emit emit) {
-        const ptrdiff_t span = taps_.padding() + length_;
-        const ptrdiff_t available = count;
-        // Windows that begin in the previous call's samples are read from a joined copy.
-        const ptrdiff_t held = tail_.size();
-        tail_.insert(tail_.end(), input, input + std::min(available, span));
-        ptrdiff_t start = -held;
-        for (; start + span <= available; start += factor_) {
-            const float* window = start < 0 ? tail_.data() + held + start : input + start;
-            window += taps_.padding();
-            emit(factor_ == 1 ? *window : taps_.apply(window), window + (length_ - factor_) / 2);
-        }
-        if (start < 0)
-            tail_.erase(tail_.begin(), tail_.begin() + held + start);
-        else
-            tail_.assign(input + start, input + available);
-    }
+    /// Sets `output` to what `count` more samples complete. A clip level of zero is none.
+    void process(const float* input, size_t count, float clip_level, Output& output);
 
     void reset();
 
 private:
+    void filter(const float* window, int first, int stop, float clip_level, Output& output) const;
+
     int factor_;
     int length_;
     Taps taps_;

@@ -13,7 +13,6 @@ public:
     int64_t end() const { return begin_ + static_cast<int64_t>(samples_.size()); }
     const float* at(int64_t index) const { return samples_.data() + (index - begin_); }
 
-    void push(float sample) { samples_.push_back(sample); }
     void append(const float* samples, size_t count) {
         samples_.insert(samples_.end(), samples, samples + count);
     }

@@ -28,7 +28,9 @@ constexpr double square(double x) { return x * x; }
 inline int64_t nearest(double x) { return static_cast<int64_t>(x + std::copysign(0.5, x)); }
 
 /// Turns to radians in [-pi, pi].
-inline double wrapped_angle(double turns) { return two_pi * (turns - nearest(turns)); }
+inline double wrapped_angle(double turns) {
+    return std::isnan(turns) ? turns : two_pi * (turns - nearest(turns));
+}
 
 /// Returns the value, or throws what Python sees as ValueError.
 template <typename T>

@@ -20,18 +20,20 @@ public:
 
     /// Peak phasors against a cosine that peaks at sample 0. They stand still at the bin's centre.
     void phasors(const float* x, int count, Complex* out) {
-        const Complex* rotor = rotor_.data() + phase_;
-        const double scale = 2.0 / length_;
-        for (int n = 0; n < count; ++n)
-            out[n] = rotor[n] * (scale * x[n]);
-        sum_.process(out, count);
-        for (int n = 0; n < count; ++n) {
-            // Pure DC leaves rounding errors that turn at exactly the bin's frequency.
-            const double keep =
-                square(out[n].real()) + square(out[n].imag()) < 1e-22 * square(x[n]) ? 0 : 1;
-            out[n] *= keep;
-        }
-        phase_ = (phase_ + count) % per_cycle_;
+        vectorised([&] {
+            const Complex* rotor = rotor_.data() + phase_;
+            const double scale = 2.0 / length_;
+            for (int n = 0; n < count; ++n)
+                out[n] = rotor[n] * (scale * x[n]);
+            sum_.process(out, count);
+            for (int n = 0; n < count; ++n) {
+                // Pure DC leaves rounding errors that turn at exactly the bin's frequency.
+                const double keep =
+                    square(out[n].real()) + square(out[n].imag()) < 1e-22 * square(x[n]) ? 0 : 1;
+                out[n] *= keep;
+            }
+            phase_ = (phase_ + count) % per_cycle_;
+        });
     }
 
     /// The outputs of the FIR filters cos and sin of 2 pi (k + 1/2) / N, as real and imaginary
@@ -39,8 +41,11 @@ public:
     void cos_sin(const float* x, int count, Complex* out) {
         const Complex* rotor = rotor_.data() + phase_;
         phasors(x, count, out);
-        for (int n = 0; n < count; ++n)
-            out[n] *= std::conj(rotor[n]) * half_sample_;
+        const Complex half_sample = half_sample_;
+        vectorised([=] {
+            for (int n = 0; n < count; ++n)
+                out[n] *= std::conj(rotor[n]) * half_sample;
+        });
     }
 
 private:

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "kernels/numeric.h"
+#include "kernels/vectorised.h"
 
+#include <algorithm>
 #include <array>
 #include <vector>
 

@@ -18,14 +18,17 @@ public:
 
 private:
     void estimate(const Complex* z, float* hertz, int count) override {
-        for (int n = 0; n < count; ++n)
-            sides_[n] = {std::abs(square(z[n].real()) - square(z[n - 1].real())),
-                         std::abs(square(z[n].imag()) - square(z[n - 1].imag()))};
-        sum_.process(sides_.data(), count);
-        const double scale = 2 * hertz_per_radian_, centre = centre_;
-        for (int n = 0; n < count; ++n)
-            hertz[n] = scale * arctangent(centre * std::sqrt(sides_[n].real() * sides_[n].imag()),
-                                          sides_[n].imag());
+        vectorised([&] {
+            for (int n = 0; n < count; ++n)
+                sides_[n] = {std::abs(square(z[n].real()) - square(z[n - 1].real())),
+                             std::abs(square(z[n].imag()) - square(z[n - 1].imag()))};
+            sum_.process(sides_.data(), count);
+            const double scale = 2 * hertz_per_radian_, centre = centre_;
+            for (int n = 0; n < count; ++n)
+                hertz[n] =
+                    scale * arctangent(centre * std::sqrt(sides_[n].real() * sides_[n].imag()),
+                                       sides_[n].imag());
+        });
     }
 
     double centre_;

@@ -17,22 +17,24 @@ public:
 
 private:
     void estimate(const Complex* z, float* hertz, int count) override {
-        for (int done = 0; done < count;) {
-            const int run = std::min(count - done, per_cycle_ - summed_);
-            const double ratio = gain_ratio_, scale = hertz_per_radian_;
-            const auto circle = [ratio](Complex value) {
-                return Complex(value.real(), ratio * value.imag());
-            };
-            for (int n = done; n < done + run; ++n)
-                hertz[n] = scale * turn(circle(z[n - 1]), circle(z[n]));
-            for (int n = done; n < done + run; ++n)
-                sum_ += hertz[n];
-            done += run;
-            if ((summed_ += run) == per_cycle_)
-                update_gains();
-        }
-        if (at_crossings_)
-            hold_between_crossings(z, hertz, count);
+        vectorised([&] {
+            for (int done = 0; done < count;) {
+                const int run = std::min(count - done, per_cycle_ - summed_);
+                const double ratio = gain_ratio_, scale = hertz_per_radian_;
+                const auto circle = [ratio](Complex value) {
+                    return Complex(value.real(), ratio * value.imag());
+                };
+                for (int n = done; n < done + run; ++n)
+                    hertz[n] = scale * turn(circle(z[n - 1]), circle(z[n]));
+                for (int n = done; n < done + run; ++n)
+                    sum_ += hertz[n];
+                done += run;
+                if ((summed_ += run) == per_cycle_)
+                    update_gains();
+            }
+            if (at_crossings_)
+                hold_between_crossings(z, hertz, count);
+        });
     }
 
     /// Off nominal the filters' gains differ, and the phasor runs on an ellipse. Its mean turn over

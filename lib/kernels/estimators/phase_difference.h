@@ -12,9 +12,11 @@ public:
 
 private:
     void estimate(const Complex* z, float* hertz, int count) override {
-        const double scale = hertz_per_radian_;
-        for (int n = 0; n < count; ++n)
-            hertz[n] = scale * turn(z[n - 1], z[n]);
+        vectorised([&] {
+            const double scale = hertz_per_radian_;
+            for (int n = 0; n < count; ++n)
+                hertz[n] = scale * turn(z[n - 1], z[n]);
+        });
     }
 };
 

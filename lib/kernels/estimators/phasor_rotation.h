@@ -55,26 +55,28 @@ public:
     }
 
     void process(const float* const* in, float* const* out, int count) override {
-        auto& [z, b, c] = phasors_; // element 0 of z is the last phasor of the call before
-        for (size_t k = 0; k < dfts_.size(); ++k)
-            dfts_[k].phasors(in[k], count, phasors_[k].data() + 1);
-        if (dfts_.size() == 3)
-            for (int n = 1; n <= count; ++n)
-                z[n] = positive_sequence(z[n], b[n], c[n]);
-        for (int n = 0; n < count; ++n)
-            turns_[n] = turn(z[n], z[n + 1]);
-        if (is_timed_)
+        vectorised([&] {
+            auto& [z, b, c] = phasors_; // element 0 of z is the last phasor of the call before
+            for (size_t k = 0; k < dfts_.size(); ++k)
+                dfts_[k].phasors(in[k], count, phasors_[k].data() + 1);
+            if (dfts_.size() == 3)
+                for (int n = 1; n <= count; ++n)
+                    z[n] = positive_sequence(z[n], b[n], c[n]);
             for (int n = 0; n < count; ++n)
-                turns_[n] = timer_.add(turns_[n]);
-        for (int n = 0; n < count; ++n)
-            out[0][n] = nominal_ + hertz_per_radian_ * turns_[n];
-        if (out[1])
+                turns_[n] = turn(z[n], z[n + 1]);
+            if (is_timed_)
+                for (int n = 0; n < count; ++n)
+                    turns_[n] = timer_.add(turns_[n]);
             for (int n = 0; n < count; ++n)
-                out[1][n] = std::sqrt(std::norm(z[n + 1]) / 2);
-        if (out[2])
-            for (int n = 0; n < count; ++n)
-                out[2][n] = arctangent(z[n + 1].imag(), z[n + 1].real());
-        z[0] = z[count];
+                out[0][n] = nominal_ + hertz_per_radian_ * turns_[n];
+            if (out[1])
+                for (int n = 0; n < count; ++n)
+                    out[1][n] = std::sqrt(std::norm(z[n + 1]) / 2);
+            if (out[2])
+                for (int n = 0; n < count; ++n)
+                    out[2][n] = arctangent(z[n + 1].imag(), z[n + 1].real());
+            z[0] = z[count];
+        });
     }
 
 private:

@@ -28,25 +28,28 @@ public:
     }
 
     void process(const float* const* in, float* const* out, int count) override {
-        const double* x = line_.push(in[0], count);
-        evaluate(numerator_, x, count, top_.data());
-        evaluate(denominator_, x, count, bottom_.data());
-        for (int n = 0; n < count; ++n) {
-            const double power = square(x[n]) + square(x[n - stride_]);
-            top_[n] =
-                std::abs(bottom_[n]) > least_denominator_ * power ? top_[n] / bottom_[n] : unknown;
-        }
-        // The series is that of the arcsine in twice the estimate; the paper's eq. 21 omits the 2.
-        if (correction_ == Correction::series)
-            for (int n = 0; n < count; ++n)
-                top_[n] *= 1 + square(2 * top_[n]) * (1.0 / 6 + square(2 * top_[n]) * 3 / 40);
-        if (correction_ == Correction::arcsine)
-            for (int n = 0; n < count; ++n)
-                top_[n] = arctangent(2 * top_[n], std::sqrt(1 - square(2 * top_[n]))) / 2;
-        for (int n = 0; n < count; ++n) {
-            const double deviation = hertz_per_radian_ * top_[n];
-            out[0][n] = std::abs(deviation) <= nominal_ ? nominal_ + deviation : unknown;
-        }
+        vectorised([&] {
+            const double* x = line_.push(in[0], count);
+            evaluate(numerator_, x, count, top_.data());
+            evaluate(denominator_, x, count, bottom_.data());
+            for (int n = 0; n < count; ++n) {
+                const double power = square(x[n]) + square(x[n - stride_]);
+                top_[n] = std::abs(bottom_[n]) > least_denominator_ * power ? top_[n] / bottom_[n]
+                                                                            : unknown;
+            }
+            // The series is that of the arcsine in twice the estimate; the paper's eq. 21 omits
+            // the 2.
+            if (correction_ == Correction::series)
+                for (int n = 0; n < count; ++n)
+                    top_[n] *= 1 + square(2 * top_[n]) * (1.0 / 6 + square(2 * top_[n]) * 3 / 40);
+            if (correction_ == Correction::arcsine)
+                for (int n = 0; n < count; ++n)
+                    top_[n] = arctangent(2 * top_[n], std::sqrt(1 - square(2 * top_[n]))) / 2;
+            for (int n = 0; n < count; ++n) {
+                const double deviation = hertz_per_radian_ * top_[n];
+                out[0][n] = std::abs(deviation) <= nominal_ ? nominal_ + deviation : unknown;
+            }
+        });
     }
 
 private:

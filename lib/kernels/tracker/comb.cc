@@ -1,6 +1,56 @@
 #include "kernels/tracker/comb.h"
 
+#include "kernels/vectorised.h"
+
+#include <cstring>
+
 namespace gridfreq {
+namespace {
+
+/// The taps of read_delayed() for four delays, which is one vector's worth of polynomials.
+class Splines {
+public:
+    explicit Splines(const std::array<double, 4>& delays) {
+        const auto outer = [](float u) { return u * u * u * u * u; };
+        const auto middle = [](float u) {
+            return 1 + u * (5 + u * (10 + u * (10 + u * (5 - 5 * u))));
+        };
+        const auto inner = [](float u) {
+            return 26 + u * (50 + u * (20 + u * (-20 + u * (-20 + 10 * u))));
+        };
+#pragma omp simd
+        for (int i = 0; i < 4; ++i) {
+            whole_[i] = static_cast<int>(delays[i]);
+            const float f = delays[i] - whole_[i], g = 1 - f;
+            const float s0 = outer(g), s1 = middle(g), s2 = inner(g), s3 = inner(f), s4 = middle(f),
+                        s5 = outer(f);
+            const auto smoothed = [](float a, float b, float c) {
+                return (a + 2 * b + c) * (1.0f / 480);
+            };
+            taps_[0][i] = smoothed(0, 0, s0);
+            taps_[1][i] = smoothed(0, s0, s1);
+            taps_[2][i] = smoothed(s0, s1, s2);
+            taps_[3][i] = smoothed(s1, s2, s3);
+            taps_[4][i] = smoothed(s2, s3, s4);
+            taps_[5][i] = smoothed(s3, s4, s5);
+            taps_[6][i] = smoothed(s4, s5, 0);
+            taps_[7][i] = smoothed(s5, 0, 0);
+        }
+    }
+
+    float read(int i, const float* x) const {
+        const auto pair = [&](int k) {
+            return taps_[k][i] * x[-whole_[i] - k] + taps_[k + 1][i] * x[-whole_[i] - k - 1];
+        };
+        return (pair(0) + pair(2)) + (pair(4) + pair(6));
+    }
+
+private:
+    int whole_[4];
+    float taps_[8][4];
+};
+
+} // namespace
 
 const float* Excerpt::read(const Waveform& waveform, int channel, int64_t first, int64_t last,
                            const Tone& tone) {
@@ -17,48 +67,35 @@ const float* Excerpt::read(const Waveform& waveform, int channel, int64_t first,
     return copy.data();
 }
 
-void read_delayed(const float* x, double delay, int count, float* __restrict out) {
-    const int whole = static_cast<int>(delay);
-    const float f = delay - whole, g = 1 - f;
-    const auto outer = [](float u) { return u * u * u * u * u / 120; };
-    const auto middle = [](float u) {
-        return (1 + u * (5 + u * (10 + u * (10 + u * (5 - 5 * u))))) / 120;
-    };
-    const auto inner = [](float u) {
-        return (26 + u * (50 + u * (20 + u * (-20 + u * (-20 + 10 * u))))) / 120;
-    };
-    const float spline[] = {0,        0,         outer(g), middle(g), inner(g),
-                            inner(f), middle(f), outer(f), 0,         0};
-    float w[8];
-    for (int k = 0; k < 8; ++k)
-        w[k] = (spline[k] + 2 * spline[k + 1] + spline[k + 2]) / 4;
-    x -= whole;
+void read_delayed(const float* x, double delay, int count, float* out) {
+    const Splines splines({delay, 0, 0, 0});
     for (int n = 0; n < count; ++n)
-        out[n] = (w[0] * x[n] + w[1] * x[n - 1]) + (w[2] * x[n - 2] + w[3] * x[n - 3]) +
-                 (w[4] * x[n - 4] + w[5] * x[n - 5]) + (w[6] * x[n - 6] + w[7] * x[n - 7]);
+        out[n] = splines.read(0, x + n);
 }
 
 void Repetition::add(int channel, const float* now, const float* before, int length) {
-    double new_mismatch = 0, new_energy = 0, new_sum = 0, new_product = 0, new_slope = 0;
-#pragma omp simd reduction(+ : new_mismatch, new_energy, new_sum, new_product, new_slope)
-    for (int n = 0; n < length; ++n) {
-        // Element -1 exists: callers start one sample early, for the slope.
-        const double difference = now[n] - before[n], previous = now[n - 1] - before[n - 1];
-        const double both = now[n] + before[n];
-        const double slope = both - (now[n - 1] + before[n - 1]);
-        new_mismatch += difference * difference;
-        new_energy += both * both;
-        new_sum += both;
-        new_product += (difference + previous) * slope;
-        new_slope += slope * slope;
-    }
-    mismatch += new_mismatch;
-    energy += new_energy;
-    sum[channel] += new_sum;
-    lag_product += new_product;
-    slope_energy += new_slope;
-    if (channel == 0)
-        count += length;
+    vectorised([&] {
+        double new_mismatch = 0, new_energy = 0, new_sum = 0, new_product = 0, new_slope = 0;
+#pragma omp simd simdlen(4) reduction(+ : new_mismatch, new_energy, new_sum, new_product, new_slope)
+        for (int n = 0; n < length; ++n) {
+            // Element -1 exists: callers start one sample early, for the slope.
+            const double difference = now[n] - before[n], previous = now[n - 1] - before[n - 1];
+            const double both = now[n] + before[n];
+            const double slope = both - (now[n - 1] + before[n - 1]);
+            new_mismatch += difference * difference;
+            new_energy += both * both;
+            new_sum += both;
+            new_product += (difference + previous) * slope;
+            new_slope += slope * slope;
+        }
+        mismatch += new_mismatch;
+        energy += new_energy;
+        sum[channel] += new_sum;
+        lag_product += new_product;
+        slope_energy += new_slope;
+        if (channel == 0)
+            count += length;
+    });
 }
 
 double Repetition::ac_energy() const {
@@ -86,15 +123,35 @@ Complex Comb::response(double omega, double period) {
 }
 
 void Comb::process(const float* x, double period, int count) {
-    if (now.size() < static_cast<size_t>(count))
-        for (auto* buffer : {&now, &before, &residual, &half_, &three_halves_})
-            buffer->resize(count);
-    read_delayed(x, 0, count, now.data());
-    read_delayed(x, period / 2, count, half_.data());
-    read_delayed(x, period, count, before.data());
-    read_delayed(x, 1.5 * period, count, three_halves_.data());
-    for (int n = 0; n < count; ++n)
-        residual[n] = (now[n] - before[n]) + (half_[n] - three_halves_[n]);
+    // Whole vectors, by starting early; the waveform's lead-in covers that at its very start.
+    const int padded = (count + 7) / 8 * 8, early = padded - count;
+    if (store_.size() < 3 * static_cast<size_t>(padded))
+        store_.resize(3 * padded);
+    float* const store = store_.data();
+    vectorised([=, &result = peak] {
+        const Splines splines({0, period / 2, period, 1.5 * period});
+#pragma omp simd simdlen(8)
+        for (int n = 0; n < padded; ++n) {
+            const float* at = x + (n - early);
+            const float newest = splines.read(0, at), a_period_ago = splines.read(2, at);
+            const float rest =
+                (newest - a_period_ago) + (splines.read(1, at) - splines.read(3, at));
+            store[n] = newest;
+            store[padded + n] = a_period_ago;
+            store[2 * padded + n] = rest;
+        }
+        // Sizes order as their bit patterns do, and a maximum of integers vectorises.
+        int32_t largest = 0;
+        for (int n = 0; n < padded; ++n) {
+            int32_t bits;
+            std::memcpy(&bits, store + 2 * padded + n, sizeof bits);
+            largest = std::max(largest, bits & (n < early ? 0 : INT32_MAX));
+        }
+        std::memcpy(&result, &largest, sizeof result);
+    });
+    now = store + early;
+    before = now + padded;
+    residual = before + padded;
 }
 
 } // namespace gridfreq

@@ -65,13 +65,17 @@ public:
     /// The residual's complex gain for a tone of omega radians a sample.
     static Complex response(double omega, double period);
 
+    /// Samples before reach() that process() may read too, to no effect.
+    static constexpr int padding = 7;
+
     /// Runs over x[0..count) and leaves the results in the members below.
     void process(const float* x, double period, int count);
 
-    std::vector<float> now, before, residual;
+    const float *now = nullptr, *before = nullptr, *residual = nullptr;
+    float peak = 0; ///< of the residual's size
 
 private:
-    std::vector<float> half_, three_halves_;
+    std::vector<float> store_;
 };
 
 } // namespace gridfreq

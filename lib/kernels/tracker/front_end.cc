@@ -1,6 +1,7 @@
 #include "kernels/tracker/front_end.h"
 
 #include "kernels/numeric.h"
+#include "kernels/vectorised.h"
 
 #include <algorithm>
 
@@ -20,50 +21,46 @@ FrontEnd::FrontEnd(double samples_per_cycle, int phases, double clip_level)
     reset();
 }
 
-bool FrontEnd::clips(float filtered, const float* input) const {
-    // Only the crests of a loud signal are worth a look at the input rate.
-    if (clip_level == 0 || std::abs(filtered) < 0.7f * clip_level)
-        return false;
-    int count = 0;
-    for (int n = 0; n < decimator().factor(); ++n)
-        count += std::abs(input[n]) >= clip_level;
-    return count > 0;
-}
-
 void FrontEnd::process(const float* const* phases, size_t offset, size_t count) {
     const int64_t first = waveform_.end();
-    clipped_.assign(count / decimator().factor() + 1, false);
+    clipped_.clear();
     for (size_t phase = 0; phase < decimators_.size(); ++phase) {
-        auto& out = decimated_[phase];
-        out.clear();
-        decimators_[phase].process(
-            phases[phase] + offset, count, [&](float value, const float* centre) {
-                if (clips(value, centre))
-                    clipped_[out.size()] = true;
-                if (phase == 0)
-                    waveform_.unfiltered.push(std::isfinite(*centre) ? *centre : 0);
-                out.push_back(value);
-            });
+        Decimator::Output& output = decimated_[phase];
+        decimators_[phase].process(phases[phase] + offset, count, clip_level, output);
+        clipped_.insert(clipped_.end(), output.clipped.begin(), output.clipped.end());
     }
+    std::sort(clipped_.begin(), clipped_.end());
+    for (const int place : clipped_)
+        waveform_.clipped.add(first + place);
 
-    auto& [a, b, c] = decimated_;
-    const bool three_phase = waveform_.channels == 2;
-    for (size_t n = 0; n < a.size(); ++n) {
-        if (three_phase) {
-            a[n] = (2 * a[n] - b[n] - c[n]) / 3;
-            b[n] = (b[n] - c[n]) / std::sqrt(3.0f);
+    const int size = decimated_[0].filtered.size();
+    float* const a = decimated_[0].filtered.data();
+    float* const b = waveform_.channels == 2 ? decimated_[1].filtered.data() : a;
+    const float* const c = decimated_[2].filtered.data();
+    // The bound also catches NaN, and leaves the filters room below overflow.
+    const auto is_valid = [=](int n) {
+        return (std::abs(a[n]) < 1e36f) & (std::abs(b[n]) < 1e36f);
+    };
+    int valid = 0;
+    vectorised([&, a, b, c, size] {
+        for (int n = 0; n < size && a != b; ++n) {
+            a[n] = (2 * a[n] - b[n] - c[n]) * (1 / 3.0f);
+            b[n] = (b[n] - c[n]) * (1 / std::sqrt(3.0f));
         }
-        // The bound also catches NaN, and leaves the filters room below overflow.
-        if (!(std::abs(a[n]) < 1e36f) || (three_phase && !(std::abs(b[n]) < 1e36f))) {
+        int sum = 0;
+        for (int n = 0; n < size; ++n)
+            sum += is_valid(n);
+        valid = sum;
+    });
+    for (int n = 0; n < size && valid < size; ++n) {
+        if (!is_valid(n)) {
             waveform_.invalid.add(first + n);
-            for (int k = 0; k < waveform_.channels; ++k)
-                decimated_[k][n] = 0;
+            a[n] = b[n] = decimated_[0].unfiltered[n] = 0;
         }
-        if (clipped_[n])
-            waveform_.clipped.add(first + n);
     }
     for (int k = 0; k < waveform_.channels; ++k)
-        waveform_.channel[k].append(decimated_[k].data(), a.size());
+        waveform_.channel[k].append(decimated_[k].filtered.data(), size);
+    waveform_.unfiltered.append(decimated_[0].unfiltered.data(), size);
 }
 
 void FrontEnd::release_before(int64_t index) {

@@ -36,11 +36,9 @@ public:
     float clip_level;
 
 private:
-    bool clips(float filtered, const float* input) const;
-
     std::vector<Decimator> decimators_;
-    std::array<std::vector<float>, 3> decimated_;
-    std::vector<char> clipped_;
+    std::array<Decimator::Output, 3> decimated_;
+    std::vector<int> clipped_;
     Waveform waveform_;
 };
 

@@ -115,7 +115,7 @@ InterfererFit::Result InterfererFit::fit(const Waveform& waveform, int64_t end, 
     fundamental_ = two_pi / period;
     for (int k = 0; k < channels_; ++k) {
         comb_.process(waveform.channel[k].at(end - count), period, count);
-        residual_[k].assign(comb_.residual.begin(), comb_.residual.begin() + count);
+        residual_[k].assign(comb_.residual, comb_.residual + count);
     }
     const double energy = remove_fundamental();
     Result result{{}, std::sqrt(2 * energy / (count * channels_))};

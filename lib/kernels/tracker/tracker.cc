@@ -1,5 +1,7 @@
 #include "kernels/tracker/tracker.h"
 
+#include "kernels/arctangent.h"
+
 namespace gridfreq {
 namespace {
 
@@ -280,8 +282,8 @@ void Tracker::fill(Report& report, const PhasorFilter& filter, const Estimate& e
     report.magnitude =
         std::sqrt(std::norm(phasor)) / sqrt2 * decimator.gain_ratio(filter.frequency(), frequency);
     const double reference = next_index_ * (settings_.nominal / settings_.report_rate);
-    report.angle = wrapped_angle(std::arg(phasor) / two_pi + frequency * offset -
-                                 (reference - nearest(reference)));
+    report.angle = wrapped_angle(arctangent(phasor.imag(), phasor.real()) / two_pi +
+                                 frequency * offset - (reference - nearest(reference)));
 }
 
 } // namespace gridfreq

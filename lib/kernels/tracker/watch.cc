@@ -70,24 +70,28 @@ void Watch::examine(const Waveform& waveform, int64_t end) {
         return;
 
     const int count = static_cast<int>(end - first);
-    residual_power_.assign(count, 0);
+    double peak = 0;
     for (int k = 0; k < waveform.channels; ++k) {
-        const float* x = excerpt_.read(waveform, k, first - lead, end - 1, tone_) + lead;
-        comb_.process(x - 1, period_, count + 1);
-        cycle_.add(k, comb_.now.data() + 1, comb_.before.data() + 1, count);
-        for (int n = 0; n < count; ++n)
-            residual_power_[n] += square(comb_.residual[n + 1]);
+        const float* x = excerpt_.read(waveform, k, first - lead - Comb::padding, end - 1, tone_) +
+                         lead + Comb::padding;
+        Comb& comb = combs_[k];
+        comb.process(x - 1, period_, count + 1); // one sample early, for the slope
+        cycle_.add(k, comb.now + 1, comb.before + 1, count);
+        peak = std::max<double>(peak, comb.peak);
     }
-    const double peak =
-        std::sqrt(*std::max_element(residual_power_.begin(), residual_power_.end()));
     cycle_peak_ = std::max(cycle_peak_, peak);
 
     if (armed() && peak > threshold()) {
-        const auto is_hit = [limit = square(threshold())](double power) { return power >= limit; };
-        const auto& power = residual_power_;
-        classify(
-            waveform, first + (std::find_if(power.begin(), power.end(), is_hit) - power.begin()),
-            end - 1 - (std::find_if(power.rbegin(), power.rend(), is_hit) - power.rbegin()), peak);
+        const auto is_hit = [&](int n) {
+            return std::max(std::abs(combs_[0].residual[n]),
+                            std::abs(combs_[waveform.channels - 1].residual[n])) > threshold();
+        };
+        int first_hit = 0, last_hit = count;
+        while (!is_hit(first_hit))
+            ++first_hit;
+        while (!is_hit(last_hit))
+            --last_hit;
+        classify(waveform, first - 1 + first_hit, first - 1 + last_hit, peak);
     } else if (undecided_) {
         classify(waveform, run_last_, run_last_, 0);
     }
@@ -145,7 +149,8 @@ void Watch::close_cycle(const Waveform& waveform) {
     const bool collapsed = level < 0.01 * level_;
     if (aperiodicity < 1.5 * aperiodicity_limit && !collapsed) {
         aperiodic_cycles_ = 0;
-        evidence_ -= std::log(std::max(aperiodicity, 1e-9));
+        if (!armed())
+            evidence_ -= std::log(std::max(aperiodicity, 1e-9));
         level_ = level;
         follow_period(cycle_.period_correction());
         floor_.add({cycle_peak_, level, position_});

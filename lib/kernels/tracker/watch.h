@@ -61,12 +61,11 @@ private:
 
     double nominal_period_;
     PeriodSearch search_;
-    Comb comb_;
+    std::array<Comb, max_channels> combs_;
     Excerpt excerpt_;
     InterfererFit interferer_fit_;
     ContinuityTest continuity_;
     NoiseFloor floor_;
-    std::vector<double> residual_power_;
 
     State state_ = State::searching;
     int64_t position_ = 0, next_search_ = 0;

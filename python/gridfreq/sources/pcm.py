@@ -28,9 +28,12 @@ def decode_pcm(data: bytes, format: str, channels: int) -> Array:
         padded = np.zeros((len(data) // 3, 4), np.uint8)
         padded[:, 1:] = np.frombuffer(data, np.uint8).reshape(-1, 3)
         data, format = padded.tobytes(), "int32"
-    samples = np.frombuffer(data, np.dtype(format).newbyteorder("<")).reshape(-1, channels)
-    if format == "uint8":
-        return samples * np.float32(1 / 128) - np.float32(1)
-    if samples.dtype.kind == "i":
-        return np.multiply(samples, -1 / np.iinfo(format).min, dtype=np.float32)
-    return samples
+    return as_shares(np.frombuffer(data, np.dtype(format).newbyteorder("<")).reshape(-1, channels))
+
+
+def as_shares(samples: Array) -> Array:
+    if samples.dtype.kind == "f":
+        return samples
+    shares = samples.astype(np.float32)
+    shares *= 2.0 ** (1 - 8 * samples.itemsize)
+    return shares - np.float32(1) if samples.dtype.kind == "u" else shares

@@ -5,11 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import numpy as np
 import soundfile
 
 from .chunks import Chunk
-from .pcm import SIXTEEN_BIT_CLIP
+from .pcm import SIXTEEN_BIT_CLIP, as_shares
 from .recording import CHUNK_VALUES, Recording, pick
 
 # One step under full scale, by sample format. Floating-point files have no full scale.
@@ -35,6 +34,8 @@ class SoundFile(Recording):
             info.channels,
             _CLIP_LEVELS.get(info.subtype, usual),
         )
+        # NumPy scales 16-bit samples several times faster than libsndfile does.
+        self._read_as = "int16" if info.subtype == "PCM_16" else "float32"
         # A FLAC stream that was never finished states the largest possible length.
         self.length = info.frames if info.frames < 2**62 else None
         if self.length == 0:
@@ -49,9 +50,9 @@ class SoundFile(Recording):
             try:
                 with soundfile.SoundFile(self._path) as file:
                     file.seek(done)
-                    while len(samples := file.read(frames, np.float32, always_2d=True)):
+                    while len(samples := file.read(frames, self._read_as, always_2d=True)):
                         done += len(samples)
-                        yield Chunk(pick(samples, columns))
+                        yield Chunk(as_shares(pick(samples, columns)))
                 break
             except RuntimeError:
                 continue
