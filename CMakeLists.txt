@@ -44,6 +44,14 @@ foreach(entry IN LISTS entries)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python/gridfreq/${entry} ${staged}/${entry} SYMBOLIC)
 endforeach()
 
+# Compiling on each start would cost a tenth of a second where Python may not write its cache.
+file(GLOB_RECURSE modules CONFIGURE_DEPENDS python/gridfreq/*.py)
+list(TRANSFORM entries PREPEND ${staged}/)
+add_custom_command(OUTPUT bytecode.stamp DEPENDS ${modules}
+                   COMMAND ${Python_EXECUTABLE} -m compileall -q ${entries}
+                   COMMAND ${CMAKE_COMMAND} -E touch bytecode.stamp)
+add_custom_target(bytecode ALL DEPENDS bytecode.stamp)
+
 include(cmake/Install.cmake)
 
 enable_testing()

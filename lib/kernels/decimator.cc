@@ -32,10 +32,12 @@ void Decimator::filter(const float* window, int first, int stop, float clip_leve
     const ptrdiff_t factor = factor_;
     float* const filtered = output.filtered.data() + first;
     float* const unfiltered = output.unfiltered.data() + first;
-    for (int n = 0; n < stop - first; ++n) {
+    if (factor == 1)
+        std::copy_n(window, stop - first, filtered);
+    else
+        taps_.apply(window, factor, stop - first, filtered);
+    for (int n = 0; n < stop - first; ++n)
         unfiltered[n] = middle[n * factor];
-        filtered[n] = factor == 1 ? window[n] : taps_.apply(window + n * factor);
-    }
     for (int n = 0; n < stop - first && clip_level > 0; ++n) {
         // Only the crests of a loud signal are worth a look at the input rate.
         if (std::abs(filtered[n]) < 0.7f * clip_level)

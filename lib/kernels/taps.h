@@ -30,6 +30,9 @@ public:
         return sum;
     }
 
+    /// `count` windows, `stride` samples apart.
+    void apply(const float* window, ptrdiff_t stride, int count, float* sums) const;
+
 private:
     int padding_ = 0;
     volk::vector<float> taps_;

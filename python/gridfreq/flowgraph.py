@@ -8,8 +8,6 @@ from typing import Any
 
 from .blocks.python_block import claim_new_blocks, python_block
 
-# Default buffers cap a flowgraph near 300 Msamples/s.
-WIDE_BUFFER = 1 << 18
 _DRAIN_SECONDS = 3
 
 

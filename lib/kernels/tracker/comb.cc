@@ -5,52 +5,6 @@
 #include <cstring>
 
 namespace gridfreq {
-namespace {
-
-/// The taps of read_delayed() for four delays, which is one vector's worth of polynomials.
-class Splines {
-public:
-    explicit Splines(const std::array<double, 4>& delays) {
-        const auto outer = [](float u) { return u * u * u * u * u; };
-        const auto middle = [](float u) {
-            return 1 + u * (5 + u * (10 + u * (10 + u * (5 - 5 * u))));
-        };
-        const auto inner = [](float u) {
-            return 26 + u * (50 + u * (20 + u * (-20 + u * (-20 + 10 * u))));
-        };
-#pragma omp simd
-        for (int i = 0; i < 4; ++i) {
-            whole_[i] = static_cast<int>(delays[i]);
-            const float f = delays[i] - whole_[i], g = 1 - f;
-            const float s0 = outer(g), s1 = middle(g), s2 = inner(g), s3 = inner(f), s4 = middle(f),
-                        s5 = outer(f);
-            const auto smoothed = [](float a, float b, float c) {
-                return (a + 2 * b + c) * (1.0f / 480);
-            };
-            taps_[0][i] = smoothed(0, 0, s0);
-            taps_[1][i] = smoothed(0, s0, s1);
-            taps_[2][i] = smoothed(s0, s1, s2);
-            taps_[3][i] = smoothed(s1, s2, s3);
-            taps_[4][i] = smoothed(s2, s3, s4);
-            taps_[5][i] = smoothed(s3, s4, s5);
-            taps_[6][i] = smoothed(s4, s5, 0);
-            taps_[7][i] = smoothed(s5, 0, 0);
-        }
-    }
-
-    float read(int i, const float* x) const {
-        const auto pair = [&](int k) {
-            return taps_[k][i] * x[-whole_[i] - k] + taps_[k + 1][i] * x[-whole_[i] - k - 1];
-        };
-        return (pair(0) + pair(2)) + (pair(4) + pair(6));
-    }
-
-private:
-    int whole_[4];
-    float taps_[8][4];
-};
-
-} // namespace
 
 const float* Excerpt::read(const Waveform& waveform, int channel, int64_t first, int64_t last,
                            const Tone& tone) {
@@ -65,12 +19,6 @@ const float* Excerpt::read(const Waveform& waveform, int channel, int64_t first,
     for (size_t n = 0; n < copy.size(); ++n, value *= step)
         copy[n] = samples[n] - value.real();
     return copy.data();
-}
-
-void read_delayed(const float* x, double delay, int count, float* out) {
-    const Splines splines({delay, 0, 0, 0});
-    for (int n = 0; n < count; ++n)
-        out[n] = splines.read(0, x + n);
 }
 
 void Repetition::add(int channel, const float* now, const float* before, int length) {
@@ -128,8 +76,10 @@ void Comb::process(const float* x, double period, int count) {
     if (store_.size() < 3 * static_cast<size_t>(padded))
         store_.resize(3 * padded);
     float* const store = store_.data();
-    vectorised([=, &result = peak] {
-        const Splines splines({0, period / 2, period, 1.5 * period});
+    if (period != period_)
+        splines_ = Splines({0, period / 2, period, 1.5 * period});
+    period_ = period;
+    vectorised([=, &splines = splines_, &result = peak] {
 #pragma omp simd simdlen(8)
         for (int n = 0; n < padded; ++n) {
             const float* at = x + (n - early);

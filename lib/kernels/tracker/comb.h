@@ -3,6 +3,7 @@
 
 #include "kernels/numeric.h"
 #include "kernels/tracker/front_end.h"
+#include "kernels/tracker/splines.h"
 
 namespace gridfreq {
 
@@ -25,17 +26,6 @@ public:
 private:
     std::array<std::vector<float>, max_channels> copy_;
 };
-
-/// What keeps a delayed read from needing future samples.
-constexpr int spline_delay = 3;
-
-/// Writes `count` values, x[n - spline_delay - delay] for n from 0, smoothed by a quintic B-spline
-/// whose response hardly depends on the fractional part of the delay. Near Nyquist it does, and
-/// there lie the aliases of high harmonics, so a double zero removes that band.
-void read_delayed(const float* x, double delay, int count, float* out);
-
-/// How far before x[0] read_delayed() reaches.
-inline int delayed_reach(double delay) { return static_cast<int>(delay) + 7; }
 
 /// How well a stretch repeats after a trial period.
 struct Repetition {
@@ -75,6 +65,8 @@ public:
     float peak = 0; ///< of the residual's size
 
 private:
+    double period_ = 0;
+    Splines splines_{std::array<double, 4>{}};
     std::vector<float> store_;
 };
 

@@ -16,6 +16,9 @@ constexpr double evidence_needed = 14;
 constexpr int cycles_to_learn_floor = 3;
 // A jump spoils two cycles, and a short dip up to four.
 constexpr int aperiodic_cycles_allowed = 4;
+// Of the period. Less adds nothing to the residual, and retuning the comb costs as much as running
+// it.
+constexpr double least_retuning = 5e-5;
 constexpr int cycles_to_hold_interferer = 6;
 
 } // namespace
@@ -186,7 +189,8 @@ void Watch::close_cycle(const Waveform& waveform) {
 void Watch::follow_period(double correction) {
     // A jump would pull the period away. If the breaks go on, the period may be their cause.
     broken_cycles_ = cycle_broken_ ? broken_cycles_ + 1 : 0;
-    if (broken_cycles_ == 0 || broken_cycles_ > 3)
+    if ((broken_cycles_ == 0 || broken_cycles_ > 3) &&
+        std::abs(correction) > least_retuning * period_)
         period_ = std::clamp(period_ + std::clamp(correction, -0.1 * period_, 0.1 * period_),
                              search_.shortest(), search_.longest());
 }

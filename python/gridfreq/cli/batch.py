@@ -25,7 +25,7 @@ from .track_job import track_one
 
 _NUMBERS = {
     "duration_s": "%.3f",
-    "nominal_hz": "%g",
+    "nominal_hz": "%.6g",
     "good_share": "%.4f",
     "median_hz": "%.5f",
     "min_hz": "%.5f",

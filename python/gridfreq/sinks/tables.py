@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from .. import _native
 from ..checks import require_choice
 from ..reports import Array, Instant, status_words
 
@@ -17,7 +18,7 @@ TEXT = "%s"
 class Column(NamedTuple):
     name: str
     field: str
-    format: str
+    format: str  #: TEXT, or of the form %.6f or %.7g
     item: int | None = None  #: within a vector field
 
 
@@ -78,34 +79,25 @@ class TableWriter:
         return "" if self._is_json else ",".join(names) + "\n"
 
     def _format(self, rows: Array, stamps: Array | None) -> tuple[str, str]:
-        names = [column.name for column in self._columns]
-        cells = [self._cells(rows, column) for column in self._columns]
+        cells = {column.name: self._cells(rows, column) for column in self._columns}
         if stamps is not None:
-            names.append("utc")
-            quoted = '"%s"' if self._is_json else "%s"
-            cells.append((quoted, np.datetime_as_string(stamps, timezone="UTC").tolist()))
-        formats = [format for format, _ in cells]
+            texts = np.datetime_as_string(stamps, timezone="UTC").tolist()
+            cells["utc"] = ([f'"{text}"' for text in texts] if self._is_json else texts,)
+        leads = ["," * bool(index) for index in range(len(cells))]
         if self._is_json:
-            pairs = (f'"{name}":{format}' for name, format in zip(names, formats, strict=True))
-            line = "{" + ",".join(pairs) + "}\n"
-        else:
-            line = ",".join(formats) + "\n"
-        values = zip(*(values for _, values in cells), strict=True)
-        return self._header(names), "".join([line % row for row in values])
+            leads = [f'{lead or "{"}"{name}":' for lead, name in zip(leads, cells, strict=True)]
+        columns = [(lead, *column) for lead, column in zip(leads, cells.values(), strict=True)]
+        missing, end = ("null", "}\n") if self._is_json else ("", "\n")
+        return self._header(list(cells)), _native.join_rows(columns, len(rows), missing, end)
 
-    def _cells(self, rows: Array, column: Column) -> tuple[str, list[object]]:
-        """A format and the values for it."""
+    def _cells(self, rows: Array, column: Column) -> tuple[object, ...]:
+        """Finished cells, or numbers and their format."""
         values = rows[column.field] if column.item is None else rows[column.field][:, column.item]
-        if column.format == TEXT:
-            spell = status_words if column.field == "status" else str
-            quote = json.dumps if self._is_json else csv_text
-            items = values.tolist()
-            texts = {item: quote(spell(item)) for item in set(items)}
-            return TEXT, [texts[item] for item in items]
-        unknown = np.flatnonzero(~np.isfinite(values))
-        if len(unknown) == 0:
-            return column.format, values.tolist()
-        cells = [column.format % value for value in np.nan_to_num(values).tolist()]
-        for index in unknown.tolist():
-            cells[index] = "null" if self._is_json else ""
-        return TEXT, list(cells)
+        if column.format != TEXT:
+            return np.ascontiguousarray(values, float), column.format
+        spell = status_words if column.field == "status" else str
+        quote = json.dumps if self._is_json else csv_text
+        items = values.tolist()
+        # A file's name need not be valid text.
+        texts = {item: quote(spell(item)).encode(errors="replace") for item in set(items)}
+        return (list(map(texts.__getitem__, items)),)

@@ -1,6 +1,5 @@
 """The block that hands rows to plain Python objects; every sink builds on it."""
 
-import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any, Protocol
@@ -68,9 +67,6 @@ class writer_sink(report_reader):
         self._waiting_count += len(rows)
         if self._waiting_count >= self._batch:
             self._flush()
-        elif len(rows) < self._batch // 2 < self.nitems_read(0):
-            # A call costs as much as a thousand rows, and takes the interpreter from the source.
-            time.sleep(0.002)
         return 0
 
     def finish(self) -> None:

@@ -7,7 +7,6 @@ import numpy as np
 from gnuradio.gr.gateway import py_io_signature
 
 from ..blocks.python_block import WORK_DONE, python_block
-from ..flowgraph import WIDE_BUFFER
 from ..reports import ZERO, Array, Instant
 
 
@@ -34,8 +33,12 @@ class chunk_source(python_block):
         optional: int = 0,
     ) -> None:
         super().__init__(name, (), py_io_signature(channels - optional, channels, [np.float32]))
+        # Default buffers cap a flowgraph near 300 Msamples/s: a call or a thread's wake-up
+        # costs as much as 10^5 samples.
+        buffer = 1 << (21 if (sample_rate or 0) > 20000 else 18)
+        self.set_min_noutput_items(buffer // 4)
         for port in range(channels):
-            self.set_min_output_buffer(port, WIDE_BUFFER)
+            self.set_min_output_buffer(port, buffer)
         self.sample_rate = sample_rate
         self._chunks: Iterator[Chunk] = iter(chunks)
         self._left = np.empty((0, channels))

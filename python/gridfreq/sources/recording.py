@@ -12,7 +12,7 @@ log = logging.getLogger("gridfreq")
 
 MAX_CHANNELS = 4096
 MAX_SAMPLE_RATE = 1e11  # an oscilloscope's
-CHUNK_VALUES = 1 << 17  # half a wide buffer, so that reading and measuring overlap
+CHUNK_VALUES = 1 << 19  # a quarter of the widest buffer, so that reading and measuring overlap
 
 
 @dataclass(frozen=True)
