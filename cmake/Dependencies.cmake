@@ -2,6 +2,10 @@
 
 set(advice "On Debian or Ubuntu: sudo apt install gnuradio gnuradio-dev pybind11-dev python3-dev")
 
+if(SKBUILD)
+  unset(ENV{PYTHONPATH}) # pip's build isolation hides the system's packages through it
+endif()
+
 # The first python3 on PATH is often one that cannot see the distribution's packages.
 find_program(python_on_path python3)
 if(Python_EXECUTABLE)

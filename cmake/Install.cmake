@@ -1,8 +1,12 @@
-# Where things go for `cmake --install`.
+# Where things go for `cmake --install`, CPack and pip.
 
 set(GRIDFREQ_PYTHON_DIR "" CACHE STRING "Where the gnuradio package goes, under the prefix")
 set(python_dir ${GRIDFREQ_PYTHON_DIR})
-if(NOT python_dir)
+set(data_dir ${CMAKE_INSTALL_DATADIR})
+if(SKBUILD)
+  set(python_dir .)
+  set(data_dir ${SKBUILD_DATA_DIR}/share)
+elseif(NOT python_dir)
   # The folder under the prefix that this Python searches, else the usual one for a prefix.
   execute_process(COMMAND ${Python_EXECUTABLE} -c "
 import os, site, sys
@@ -15,10 +19,30 @@ endif()
 set(package_dir ${python_dir}/gnuradio/gridfreq)
 install(TARGETS _native DESTINATION ${package_dir})
 install(DIRECTORY python/gridfreq/ DESTINATION ${package_dir} PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
-install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gr-gridfreq/examples
+install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
+install(DIRECTORY examples/ DESTINATION ${data_dir}/gr-gridfreq/examples
         USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
 
+if(SKBUILD)
+  return() # pip writes the command and the bytecode itself
+endif()
+
+install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(CODE "execute_process(COMMAND ${Python_EXECUTABLE} -m compileall -q
+              \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${package_dir}\")")
 file(RELATIVE_PATH bin_to_python /prefix/${CMAKE_INSTALL_BINDIR} /prefix/${python_dir})
 configure_file(cmake/gridfreq.in ${PROJECT_BINARY_DIR}/gridfreq @ONLY)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/gridfreq DESTINATION ${CMAKE_INSTALL_BINDIR})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGING_INSTALL_PREFIX ${CMAKE_INSTALL_PREFIX}) # the Python folder was chosen for it
+set(CPACK_PACKAGE_CONTACT "gr-gridfreq maintainers")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "gnuradio, python3-numpy, python3-scipy, python3-matplotlib, python3-dateutil, python3-soundfile, python3-tqdm")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-distributed)
+include(CPack)

@@ -30,11 +30,14 @@ public:
             carry_tags(available[0]);
             resampler_.push(static_cast<const float*>(inputs[0]), available[0]);
             consume_each(available[0]);
+            consumed_ += available[0];
         }
         const int count = resampler_.pull(static_cast<float*>(outputs[0]), room);
-        for (; !waiting_.empty() && waiting_.front().offset < nitems_written(0) + count;
+        for (; !waiting_.empty() && waiting_.front().offset < produced_ + count;
              waiting_.pop_front())
-            add_item_tag(0, waiting_.front());
+            add_item_tag(0, waiting_.front().offset - produced_ + nitems_written(0),
+                         waiting_.front().key, waiting_.front().value);
+        produced_ += count;
         return count;
     }
 
@@ -43,6 +46,7 @@ private:
         get_tags_in_window(tags_, 0, 0, count);
         std::stable_sort(tags_.begin(), tags_.end(), gr::tag_t::offset_compare);
         for (gr::tag_t& tag : tags_) {
+            tag.offset += consumed_ - nitems_read(0);
             const uint64_t offset = std::ceil(tag.offset / resampler_.ratio());
             if (const auto stamp = tags::time_of(tag))
                 tag.value = tags::to_pmt(
@@ -56,6 +60,7 @@ private:
 
     Resampler resampler_;
     double sample_rate_;
+    uint64_t consumed_ = 0, produced_ = 0; ///< GNU Radio's start again after lock() and unlock()
     std::vector<gr::tag_t> tags_;
     std::deque<gr::tag_t> waiting_;
 };

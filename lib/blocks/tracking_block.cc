@@ -24,6 +24,9 @@ TrackingBlock::TrackingBlock(const std::string& name, const TrackerSettings& set
                 gr::io_signature::makev(1, output_sizes.size(), output_sizes)),
       tracker_(settings) {
     set_tag_propagation_policy(TPP_DONT);
+    // The scheduler uses this only to size the input buffers, at twice its inverse. The default
+    // size would cap the flowgraph near 300 Msamples/s.
+    set_relative_rate(1, static_cast<uint64_t>(std::min(8 * settings.sample_rate, 393216.0)));
 }
 
 void TrackingBlock::set_clip_level(double level) {

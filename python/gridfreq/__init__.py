@@ -6,6 +6,8 @@ Start with `track` for an array, or with the `tracker` block in a flowgraph.
 from importlib import import_module
 from typing import Any
 
+from .checks import with_advice
+
 __version__ = "0.1.0"
 
 # Names load on first use, so that `gridfreq --help` imports neither GNU Radio nor SciPy.
@@ -40,7 +42,10 @@ __all__ = sorted(_HOME)
 def __getattr__(name: str) -> Any:
     if name not in _HOME:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f".{_HOME[name]}", __name__), name)
+    try:
+        value = globals()[name] = getattr(import_module(f".{_HOME[name]}", __name__), name)
+    except ImportError as error:
+        raise ImportError(with_advice(error)) from error
     return value
 
 

@@ -36,3 +36,20 @@ def require_rate(sample_rate: float) -> float:
 def whole(value: float) -> int:
     """For counts that C++ checks further: GRC sliders and arithmetic give them as floats."""
     return require_count("a count", value, -(2**31), 2**31 - 1)
+
+
+def with_advice(error: ImportError) -> str:
+    """What failed to import, and what to do about it."""
+    if "unknown base type" in str(error):
+        advice = (
+            "gr-gridfreq was built with another pybind11 than GNU Radio; "
+            "rebuild it with the system's (apt install pybind11-dev)"
+        )
+    elif (error.name or "").startswith("gnuradio") or "numpy" in str(error).lower():
+        advice = (
+            "this Python needs GNU Radio 3.10 and the system's NumPy: apt install gnuradio, "
+            "and make any venv with /usr/bin/python3 -m venv --system-site-packages"
+        )
+    else:
+        advice = "install the package that provides it"
+    return f"{error}: {advice}"

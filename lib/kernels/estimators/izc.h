@@ -31,14 +31,13 @@ private:
     }
 
     void cross(double before, double after) {
-        // A straight line through the two samples, bent by the cubic term of a sinusoid: at eight
-        // samples a cycle the line alone is off by tens of millihertz.
-        const double linear = before / (before - after);
+        // A sinusoid through the two samples: at eight samples a cycle a straight line is off by
+        // tens of millihertz.
         const double omega =
-            std::min(std::isnan(hertz_) ? two_pi / per_cycle_ : hertz_ / hertz_per_radian_, 1.6);
-        const double bend = square(omega) / 6 * linear * (1 - linear);
-        const double late =
-            1 - linear - bend * (1 - 2 * linear) * (1 - square(omega) / 20 + 2.4 * bend);
+            std::min(std::isnan(hertz_) ? two_pi / per_cycle_ : hertz_ / hertz_per_radian_, 2.0);
+        const double late = arctangent(std::abs(after) * std::sin(omega),
+                                       std::abs(before) + std::abs(after) * std::cos(omega)) /
+                            omega;
         const double half_period = age_ - late + late_;
         hertz_ = two_pi * hertz_per_radian_ / (half_period + half_period_);
         half_period_ = half_period;

@@ -20,9 +20,9 @@ SineFit::SineFit(double sample_rate, double nominal, int window, int iterations)
       window_(require_range("window", window, 4, 100000, "samples")),
       iterations_(require_range("iterations", iterations, 1, 50)),
       stride_(std::max(1, samples_per_cycle(sample_rate, nominal) / 16)),
-      line_(std::max(window, 4 * stride_ + 1)) {
+      is_short_(window < sample_rate / nominal / 2), line_(std::max(window, 4 * stride_ + 1)) {
     const double cycle = sample_rate / nominal;
-    const double mean_hold = window < cycle / 2 ? 0.13 * cycle : 0;
+    const double mean_hold = is_short_ ? 0.13 * cycle : 0;
     delay = (window - 1) / 2.0 + mean_hold;
     memory = window + cycle / 2;
 }
@@ -80,12 +80,13 @@ SineFit::Model SineFit::fit(const double* newest) {
         return {unknown, unknown, omega_ = unknown};
 
     const auto is_usable = [&](const Step& step) {
-        return step.conditioning > least_conditioning && step.next.omega > 0.1 * nominal_omega_ &&
-               step.next.omega < 3 * nominal_omega_;
+        return step.conditioning > (is_short_ ? least_conditioning : 0.1) &&
+               step.next.omega > 0.1 * nominal_omega_ && step.next.omega < 3 * nominal_omega_;
     };
     for (int iteration = 1; iteration < iterations_ && is_usable(step); ++iteration)
         step = improve(first, step.next);
-    if (is_usable(step)) {
+    // On DC each step halves the frequency, and would never end.
+    if (is_usable(step) && std::abs(step.next.omega / step.at_same_omega.omega - 1) < 0.1) {
         held_ = 0;
         omega_ = step.next.omega;
         return step.next;

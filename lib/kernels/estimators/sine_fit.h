@@ -28,6 +28,7 @@ private:
 
     double sample_rate_, nominal_omega_;
     int window_, iterations_, stride_;
+    bool is_short_; ///< than half a cycle, so that it may lack a crest
     DelayLine line_;
     double omega_ = unknown;
     int64_t held_ = 0, position_ = 0;

@@ -62,7 +62,7 @@ void HarmonicAnalyser::process(const float* const* inputs, size_t count,
         return;
     while (try_window()) {
     }
-    const double oldest = start_ - 4 * cycle_ / lowest - delay_.value_or(0);
+    const double oldest = start_ - 4 * cycle_ / lowest - 2 * delay_.value_or(0);
     while (supervised_.size() > 1 && supervised_.front().position < oldest)
         supervised_.pop_front();
     while (knots_.size() > 1 && knots_.front().position < oldest)
@@ -102,10 +102,12 @@ const Report& HarmonicAnalyser::report_at(double position) const {
 }
 
 bool HarmonicAnalyser::try_window() {
+    // An estimator's window reaches as far to each side as it is late, and a break there spoils it.
+    const double spread = delay_.value_or(0);
     const auto has_verdict = [&](double length) {
         const double needed = start_ + length + cycle_ / 2;
         return !knots_.empty() && knots_.back().position >= needed &&
-               supervised_.back().position >= needed;
+               supervised_.back().position >= needed + spread;
     };
     // The length depends on the frequency over that length; twice round settles it.
     double length = method_->length(frequency_);
@@ -132,6 +134,14 @@ bool HarmonicAnalyser::try_window() {
     Spectrum spectrum{time, unknown, unknown, blank, blank, blank};
     spectrum.status =
         status_between(supervised_, start_ - cycle_ / 2, start_ + length + cycle_ / 2);
+    const double earliest = method_->timing() == HarmonicMethod::Timing::over_window
+                                ? start_
+                                : start_ - 2 * cycle_ - spread;
+    if (delay_ &&
+        status_between(supervised_, earliest - spread, start_ + length + cycle_ / 2 + spread) &
+            ~(status::settling | status::clipped) &&
+        !spectrum.status)
+        spectrum.status = status::disturbed;
     if (start_ - reach < phases_[0].begin())
         spectrum.status |= status::settling;
     if (!sweep && !(spectrum.status & ~status::clipped))

@@ -21,15 +21,16 @@ const float* Excerpt::read(const Waveform& waveform, int channel, int64_t first,
     return copy.data();
 }
 
-void Repetition::add(int channel, const float* now, const float* before, int length) {
+void Repetition::add(int channel, const float* now, const float* before, int length,
+                     bool has_previous) {
     vectorised([&] {
         double new_mismatch = 0, new_energy = 0, new_sum = 0, new_product = 0, new_slope = 0;
-#pragma omp simd simdlen(4) reduction(+ : new_mismatch, new_energy, new_sum, new_product, new_slope)
+        const int first_slope = has_previous ? 0 : 1;
+#pragma omp simd simdlen(8) reduction(+ : new_mismatch, new_energy, new_sum, new_product, new_slope)
         for (int n = 0; n < length; ++n) {
-            // Element -1 exists: callers start one sample early, for the slope.
             const double difference = now[n] - before[n], previous = now[n - 1] - before[n - 1];
             const double both = now[n] + before[n];
-            const double slope = both - (now[n - 1] + before[n - 1]);
+            const double slope = n >= first_slope ? both - (now[n - 1] + before[n - 1]) : 0;
             new_mismatch += difference * difference;
             new_energy += both * both;
             new_sum += both;
@@ -73,9 +74,9 @@ Complex Comb::response(double omega, double period) {
 void Comb::process(const float* x, double period, int count) {
     // Whole vectors, by starting early; the waveform's lead-in covers that at its very start.
     const int padded = (count + 7) / 8 * 8, early = padded - count;
-    if (store_.size() < 3 * static_cast<size_t>(padded))
-        store_.resize(3 * padded);
-    float* const store = store_.data();
+    if (store_.size() < 3 * static_cast<size_t>(padded) + 8)
+        store_.resize(3 * padded + 8);
+    float* const store = store_.data() + 8; // Repetition reads one value before each
     if (period != period_)
         splines_ = Splines({0, period / 2, period, 1.5 * period});
     period_ = period;
@@ -99,6 +100,7 @@ void Comb::process(const float* x, double period, int count) {
         }
         std::memcpy(&result, &largest, sizeof result);
     });
+    has_previous = early > 0;
     now = store + early;
     before = now + padded;
     residual = before + padded;

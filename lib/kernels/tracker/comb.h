@@ -35,7 +35,8 @@ struct Repetition {
     double lag_product = 0, slope_energy = 0;
     int count = 0;
 
-    void add(int channel, const float* now, const float* before, int length);
+    /// Element -1 of both is read, and counts if it `has_previous`.
+    void add(int channel, const float* now, const float* before, int length, bool has_previous);
     double ac_energy() const;
     /// 0 for a periodic signal, about 1 for noise.
     double aperiodicity() const;
@@ -62,7 +63,8 @@ public:
     void process(const float* x, double period, int count);
 
     const float *now = nullptr, *before = nullptr, *residual = nullptr;
-    float peak = 0; ///< of the residual's size
+    bool has_previous = false; ///< whether element -1 of those is a result too
+    float peak = 0;            ///< of the residual's size
 
 private:
     double period_ = 0;

@@ -9,7 +9,7 @@ namespace gridfreq {
 namespace {
 
 // Enough that the harmonics of real mains either stay below Nyquist or are filtered away.
-constexpr double least_samples_per_cycle = 20;
+constexpr double least_samples_per_cycle = 16;
 
 } // namespace
 

@@ -1,4 +1,4 @@
-// From the input ports to a short history at about twenty samples a cycle.
+// From the input ports to a short history at 16 to 32 samples a cycle.
 #pragma once
 
 #include "kernels/decimator.h"

@@ -31,7 +31,7 @@ Repetition PeriodSearch::compare(const Waveform& waveform, int64_t end, double p
         const float* x = waveform.channel[k].at(end - count);
         read_delayed(x, 0, count, now_.data());
         read_delayed(x, period, count, before_.data());
-        repetition.add(k, now_.data() + 1, before_.data() + 1, count - 1);
+        repetition.add(k, now_.data() + 1, before_.data() + 1, count - 1, true);
     }
     return repetition;
 }

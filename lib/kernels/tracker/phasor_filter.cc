@@ -27,7 +27,7 @@ const LowPass& low_pass_for(double nominal, double narrowing) {
 constexpr double most_narrowing = 6;
 
 // Periods. Spends class P's spare latency on what the decimator folds down from above Nyquist.
-constexpr double protection_taper = 0.4;
+constexpr double protection_taper = 0.35;
 
 /// The argument of a number that is usually close to the positive real axis.
 double small_angle(Complex z) {
@@ -66,8 +66,8 @@ PhasorFilter::PhasorFilter(const std::vector<double>& prototype, double frequenc
     sine_ = Taps(sine);
 }
 
-Estimate PhasorFilter::estimate(const std::array<const float*, max_channels>& x,
-                                int channels) const {
+Estimate PhasorFilter::estimate(const std::array<const float*, max_channels>& x, int channels,
+                                const Complex* known) const {
     const auto filter = [&](const float* samples) {
         return Complex(cosine_.apply(samples), sine_.apply(samples));
     };
@@ -75,7 +75,7 @@ Estimate PhasorFilter::estimate(const std::array<const float*, max_channels>& x,
         const Complex first = filter(x[0] + offset);
         return channels == 1 ? first : 0.5 * (first + Complex(0, 1) * filter(x[1] + offset));
     };
-    const Complex early = phasor_at(0), middle = phasor_at(spacing_),
+    const Complex early = known ? *known : phasor_at(0), middle = phasor_at(spacing_),
                   late = phasor_at(2 * spacing_);
     const double before = small_angle(middle * std::conj(early) * untwist_);
     const double after = small_angle(late * std::conj(middle) * untwist_);
@@ -83,9 +83,12 @@ Estimate PhasorFilter::estimate(const std::array<const float*, max_channels>& x,
     const double rise = (std::norm(middle) - std::norm(early)) * scale,
                  next_rise = (std::norm(late) - std::norm(middle)) * scale;
     const double slope = (rise + next_rise) / 2;
-    return {middle, slope, (next_rise - rise) / spacing_ - square(slope),
+    return {middle,
+            slope,
+            (next_rise - rise) / spacing_ - square(slope),
             frequency_ + (before + after) / (2 * two_pi * spacing_),
-            (after - before) / (two_pi * spacing_ * spacing_)};
+            (after - before) / (two_pi * spacing_ * spacing_),
+            late};
 }
 
 Complex PhasorFilter::corrected(Complex phasor, double frequency, double rocof) const {

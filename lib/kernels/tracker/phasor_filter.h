@@ -19,6 +19,7 @@ struct Estimate {
     double amplitude_bend;  ///< relative second derivative
     double frequency;       ///< cycles a sample
     double rocof;           ///< cycles a sample squared
+    Complex late;           ///< the last of the three phasors
 };
 
 /// A low-pass prototype shifted to one frequency, with zeros on DC, the image and the harmonics.
@@ -30,11 +31,14 @@ public:
     /// Samples read on each side of the centre.
     int reach() const { return half_length_ + spacing_; }
 
+    int spacing() const { return spacing_; }
     /// Samples before those that are read too, with zero weight.
     int padding() const { return cosine_.padding(); }
 
     /// x[k] points at the first of the 2 reach() + 1 samples of channel k.
-    Estimate estimate(const std::array<const float*, max_channels>& x, int channels) const;
+    /// `early` is the first of the three phasors, if it is known.
+    Estimate estimate(const std::array<const float*, max_channels>& x, int channels,
+                      const Complex* early) const;
 
     /// The phasor without the bias that a frequency offset and a ramp give any window.
     Complex corrected(Complex phasor, double frequency, double rocof) const;

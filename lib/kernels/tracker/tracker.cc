@@ -2,6 +2,8 @@
 
 #include "kernels/arctangent.h"
 
+#include <utility>
+
 namespace gridfreq {
 namespace {
 
@@ -73,16 +75,16 @@ void Tracker::set_time(Timestamp stamp) {
         align_grid();
     }
     // Otherwise the grid goes on unbroken: try_report() finds no samples for the missing time, and
-    // after a small step back it waits until time has caught up.
+    // after a small step back it says gap once and waits until time has caught up.
     segment_start_ = consumed_;
-    after_gap_ = true;
+    after_gap_ = owes_gap_ = true;
     restart();
 }
 
 void Tracker::restart() {
     front_end_.reset();
     watch_.reset();
-    filter_ = nullptr;
+    filter_ = carried_.filter = nullptr;
     retunes_ = 0;
     follow_watch_ = true;
     last_good_ = last_unbroken_ = {};
@@ -139,7 +141,13 @@ Estimate Tracker::estimate(const PhasorFilter& filter, int64_t middle) {
         x[k] = excerpt_.read(waveform, k, middle - filter.reach() - filter.padding(),
                              middle + filter.reach(), tone) +
                filter.padding();
-    return filter.estimate(x, waveform.channels);
+    // At one report a cycle, the last report's third phasor is usually this one's first.
+    const bool follows_on =
+        !tone && carried_.filter == &filter && carried_.centre == middle - filter.spacing();
+    const Estimate found =
+        filter.estimate(x, waveform.channels, follows_on ? &carried_.phasor : nullptr);
+    carried_ = {tone ? nullptr : &filter, middle + filter.spacing(), found.late};
+    return found;
 }
 
 bool Tracker::try_report() {
@@ -165,7 +173,7 @@ bool Tracker::try_report() {
             if (follow_watch_ && retunes_ == 0)
                 continue;
         }
-        if (middle < filter_->reach()) {
+        if (std::exchange(owes_gap_, false) || middle < filter_->reach()) {
             emit_unmeasured(after_gap_ ? status::gap : status::settling);
             return true;
         }

@@ -76,10 +76,15 @@ private:
 
     int64_t consumed_ = 0;
     int64_t segment_start_ = 0; ///< the input sample that follows the last gap
-    bool after_gap_ = false;
+    bool after_gap_ = false, owes_gap_ = false;
     int64_t next_index_ = 0;
 
     const PhasorFilter* filter_ = nullptr;
+    struct {
+        const PhasorFilter* filter = nullptr;
+        int64_t centre = 0;
+        Complex phasor;
+    } carried_;
     int retunes_ = 0;
     bool follow_watch_ = true;
     Course last_good_, last_unbroken_;

@@ -66,7 +66,7 @@ double Watch::threshold() const {
 }
 
 void Watch::examine(const Waveform& waveform, int64_t end) {
-    const int lead = Comb::reach(period_) + 1;
+    const int lead = Comb::reach(period_);
     const int64_t first = std::max<int64_t>(position_, lead);
     position_ = end;
     if (first >= end)
@@ -78,8 +78,8 @@ void Watch::examine(const Waveform& waveform, int64_t end) {
         const float* x = excerpt_.read(waveform, k, first - lead - Comb::padding, end - 1, tone_) +
                          lead + Comb::padding;
         Comb& comb = combs_[k];
-        comb.process(x - 1, period_, count + 1); // one sample early, for the slope
-        cycle_.add(k, comb.now + 1, comb.before + 1, count);
+        comb.process(x, period_, count);
+        cycle_.add(k, comb.now, comb.before, count, comb.has_previous);
         peak = std::max<double>(peak, comb.peak);
     }
     cycle_peak_ = std::max(cycle_peak_, peak);
@@ -89,12 +89,12 @@ void Watch::examine(const Waveform& waveform, int64_t end) {
             return std::max(std::abs(combs_[0].residual[n]),
                             std::abs(combs_[waveform.channels - 1].residual[n])) > threshold();
         };
-        int first_hit = 0, last_hit = count;
+        int first_hit = 0, last_hit = count - 1;
         while (!is_hit(first_hit))
             ++first_hit;
         while (!is_hit(last_hit))
             --last_hit;
-        classify(waveform, first - 1 + first_hit, first - 1 + last_hit, peak);
+        classify(waveform, first + first_hit, first + last_hit, peak);
     } else if (undecided_) {
         classify(waveform, run_last_, run_last_, 0);
     }
@@ -124,7 +124,7 @@ void Watch::classify(const Waveform& waveform, int64_t first_hit, int64_t last_h
     if (age > 0.6 && position_ >= ContinuityTest::reach(period_)) {
         const double allowed =
             std::max({std::min(1.8 * typical_peak_, 2.5 * usual_misfit_),
-                      0.1 * least_threshold * level_, (is_mature ? 0.08 : 0.05) * run_peak_});
+                      0.25 * least_threshold * level_, (is_mature ? 0.08 : 0.05) * run_peak_});
         const auto bend =
             is_mature ? ContinuityTest::Bend::any : ContinuityTest::Bend::frequency_step;
         if (continuity_.misfit(waveform, position_, period_, tone_, bend) <= allowed)
@@ -158,7 +158,7 @@ void Watch::close_cycle(const Waveform& waveform) {
         follow_period(cycle_.period_correction());
         floor_.add({cycle_peak_, level, position_});
         // The quantile moves slowly, and costs more than the rest of a quiet cycle.
-        if (++cycles_ < 32 || cycles_ % 8 == 0 || cycle_peak_ > threshold())
+        if (++cycles_ < 32 || cycles_ % 24 == 0 || cycle_peak_ > threshold())
             typical_peak_ = floor_.typical_peak(level);
         follow_interferer(waveform);
         if (!armed())

@@ -1,6 +1,7 @@
 """A base for Python blocks that closes GNU Radio's traps for them."""
 
 import atexit
+import gc
 import sys
 import threading
 from collections.abc import Sequence
@@ -44,8 +45,7 @@ class python_block(gr.basic_block):
         self._builder: int | None = None
         self._claimed = False
         self._error: Exception | None = None
-        self._idle = threading.Event()
-        self._idle.set()
+        self._may_run = True
 
     def process(self, inputs: list[Array], outputs: list[Array]) -> int:
         """As general_work()."""
@@ -90,7 +90,7 @@ class python_block(gr.basic_block):
 
     def start(self) -> bool:
         self._builder = None
-        self._idle.clear()
+        self._may_run = True
         return True
 
     def stop(self) -> bool:
@@ -98,7 +98,7 @@ class python_block(gr.basic_block):
             self.finish()
         except Exception as error:
             self._fail(error)
-        self._idle.set()
+        self._may_run = False
         return True
 
     def _fail(self, error: Exception) -> None:
@@ -109,10 +109,9 @@ class python_block(gr.basic_block):
 
 
 @atexit.register
-def _stop_running_blocks() -> None:
-    """Python aborts if it exits while one of its blocks runs."""
-    running = [block for block in list(_connected) if not block._idle.is_set()]
-    for block in running:
-        block.gateway._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
-    for block in running:
-        block._idle.wait(2)
+def _stop_running_flowgraphs() -> None:
+    """Python aborts if it exits while one of its blocks runs. A block cannot name its flowgraph."""
+    if any(block._may_run and _native.is_shared(block.gateway) for block in list(_connected)):
+        for top in [item for item in gc.get_objects() if issubclass(type(item), gr.top_block)]:
+            top.stop()
+            top.wait()

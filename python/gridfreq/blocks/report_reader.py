@@ -35,7 +35,7 @@ class report_reader(python_block):
         self.report_rate = report_rate
         self.origin = ZERO
         self._row = row
-        self._stamp, self._stamp_offset = ZERO, 0
+        self._stamp, self._rows_since_stamp = ZERO, 0
 
     def read(self, inputs: list[Array], limit: int | None = None) -> Array:
         """Consume the rows that all inputs hold, or at most `limit`."""
@@ -47,10 +47,10 @@ class report_reader(python_block):
 
         first, done = self.nitems_read(0), 0
         for tag in sorted(self.get_tags_in_window(0, 0, len(rows)), key=lambda tag: tag.offset):
-            self._set_times(rows[done : tag.offset - first], first + done)
+            self._set_times(rows[done : tag.offset - first])
             done = tag.offset - first
             self._apply(tag)
-        self._set_times(rows[done:], first + done)
+        self._set_times(rows[done:])
         self.consume_each(len(rows))
         return rows
 
@@ -59,14 +59,15 @@ class report_reader(python_block):
         if key == "rx_rate":
             self.report_rate = pmt.to_double(tag.value)
         elif key == "rx_time":
-            self._stamp, self._stamp_offset = _instant(tag.value), tag.offset
+            self._stamp, self._rows_since_stamp = _instant(tag.value), 0
         elif key == "time_origin":
             self.origin = _instant(tag.value)
 
-    def _set_times(self, rows: Array, offset: int) -> None:
+    def _set_times(self, rows: Array) -> None:
         if len(rows) == 0:
             return
         if self.report_rate is None:
             raise ValueError("the input has no rx_rate tag: set report_rate")
-        steps = np.arange(len(rows)) + (offset - self._stamp_offset)
+        steps = np.arange(len(rows)) + self._rows_since_stamp
+        self._rows_since_stamp += len(rows)
         rows["time"] = self._stamp.since(self.origin) + steps / self.report_rate

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from . import compare, conformance, demo, events, harmonics, info, papers, track
+from ..checks import with_advice
+from . import compare, conformance, demo, events, grc, harmonics, info, papers, track
 from .terminal import MessageHandler, say
 
-_COMMANDS = (track, harmonics, events, compare, info, conformance, papers, demo)
+_COMMANDS = (track, harmonics, events, compare, info, conformance, papers, demo, grc)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,6 +47,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     except (ValueError, OSError) as error:
         say(f"gridfreq: {error}")
+        return 2
+    except ImportError as error:
+        say(f"gridfreq: {with_advice(error)}")
         return 2
     except KeyboardInterrupt:
         return 130

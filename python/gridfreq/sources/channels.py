@@ -38,7 +38,14 @@ def _waves(block: Array, sample_rate: float, nominal: float | None) -> list[Wave
     low, high = (0.16 * nominal, 2.2 * nominal) if nominal else (8, 130)
     low = max(low, 1.5 * sample_rate / len(block))  # or a step would count as a wave
     tones = [strongest_tone(column, sample_rate, low, high) for column in block.T]
-    frequency = max(tones, key=lambda tone: tone[1])[0]
+    clearest = max(range(len(tones)), key=lambda column: tones[column][1])
+    frequency = tones[clearest][0]
+    # Harmonics turn other ways than the fundamental, and one of them may be the strongest tone.
+    for below in (frequency / 2, frequency / 3) if frequency else ():
+        found, share = strongest_tone(
+            block[:, clearest], sample_rate, max(0.95 * below, low), 1.05 * below
+        )
+        frequency = found if share > 0.03 else frequency
     window = np.hanning(len(block) + 2)[1:-1]
     rotor = (
         window

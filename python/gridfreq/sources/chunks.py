@@ -42,6 +42,7 @@ class chunk_source(python_block):
         self.sample_rate = sample_rate
         self._chunks: Iterator[Chunk] = iter(chunks)
         self._left = np.empty((0, channels))
+        self._is_tagged = False
 
     def end_stream(self) -> bool:
         self._chunks = iter(())
@@ -65,8 +66,9 @@ class chunk_source(python_block):
         return count
 
     def _tag(self, chunk: Chunk, ports: int) -> None:
-        offset = self.nitems_written(0)
-        if offset == 0 or chunk.time is not None:
+        # GNU Radio's own count starts again after lock() and unlock().
+        offset, is_first, self._is_tagged = self.nitems_written(0), not self._is_tagged, True
+        if is_first or chunk.time is not None:
             self.tag_time(ports, offset, chunk.time or ZERO)
-        if rate := chunk.rate or (self.sample_rate if offset == 0 else None):
+        if rate := chunk.rate or (self.sample_rate if is_first else None):
             self.tag_rate(ports, offset, rate)

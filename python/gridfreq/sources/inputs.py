@@ -13,7 +13,7 @@ from .live.stream import Stream
 from .raw import RawFile
 from .recording import Recording
 from .selection import Input, InputOptions
-from .sound_file import SoundFile
+from .sound_file import SoundFile, is_unfinished_wav
 from .text.table import TextTable
 
 SOUND_SUFFIXES = (".wav", ".flac", ".rf64", ".w64", ".aif", ".aiff", ".au", ".caf", ".ogg", ".mp3")
@@ -33,7 +33,7 @@ def _open_file(path: Path, options: InputOptions) -> Recording:
     info = path.stat()
     if stat.S_ISDIR(info.st_mode):
         raise InputError(f"{path}: is a folder; name a file in it")
-    if not stat.S_ISREG(info.st_mode):
+    if not stat.S_ISREG(info.st_mode) or (options.raw is None and is_unfinished_wav(path)):
         return Pipe(
             str(path),
             os.open(path, os.O_RDONLY),

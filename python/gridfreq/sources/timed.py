@@ -12,7 +12,7 @@ from .chunks import Chunk
 from .nominal import GRIDS, strongest_tone
 from .recording import MAX_SAMPLE_RATE, Recording
 from .resampling import interpolate, regrid
-from .timeline import ENDLESS, Segment, Timeline, is_gap
+from .timeline import ENDLESS, Segment, Timeline, fit_timeline, is_gap, jitter_of, require_forward
 
 _PROBE_CHANNELS = 32
 _MOST_UPSAMPLING = 20
@@ -36,18 +36,23 @@ class TimedRecording(Recording):
         """The rows' own time stamps in seconds."""
         raise NotImplementedError
 
-    def use_timeline(self, timeline: Timeline, may_be_irregular: bool = False) -> None:
+    def use_stamps(self) -> None:
+        """Take time from the rows' stamps alone."""
+        self._is_irregular = self._stamps_are_exact()
+        if not self._is_irregular:
+            return self.use_timeline(fit_timeline(self.stamps()))
+        rows, last = 0, 0.0
+        for stamps in self.stamps():
+            require_forward(np.r_[last, stamps], rows - 1, 0)
+            rows, last = rows + len(stamps), stamps[-1]
+        self.details["sampling"] = "uneven; resampled"
+        self.use_timeline(Timeline.uniform((rows - 1) / last, rows))
+
+    def use_timeline(self, timeline: Timeline) -> None:
         self._timeline = timeline
         for segment in timeline.segments:
             self.require_within("the sample rate", 1 / segment.step, 1e-6, MAX_SAMPLE_RATE)
-        if may_be_irregular and self._stamps_are_exact():
-            duration = timeline.segments[-1].time_of(timeline.rows - 1)
-            self._is_irregular = True
-            self._stretches = [[Segment(0, timeline.rows, 0, duration / (timeline.rows - 1))]]
-            self.details["sampling"] = "uneven; resampled"
-        else:
-            self._stretches = self._waveform_stretches(timeline.segments)
-
+        self._stretches = self._waveform_stretches(timeline.segments)
         kept = [segment for stretch in self._stretches for segment in stretch]
         rows, seconds = sum(s.count for s in kept), sum(s.count * s.step for s in kept)
         rates = [1 / s.step for s in kept if s.count >= min(16, max(s.count for s in kept[:1000]))]
@@ -139,9 +144,9 @@ class TimedRecording(Recording):
 
         The waveform decides: it is smoother on the true time base.
         """
-        if self._timeline.jitter < 0.002:
-            return False
         block, stamps = self._probe(), next(self.stamps())
+        if not np.isfinite(stamps).all() or jitter_of(stamps) < 0.002:
+            return False
         count = min(len(block), len(stamps), 5000)
         advances = np.r_[True, stamps[1:count] > np.maximum.accumulate(stamps[: count - 1])]
         if count < 32 or advances.mean() < 0.9:

@@ -36,7 +36,6 @@ class Segment:
 @dataclass
 class Timeline:
     segments: list[Segment]
-    jitter: float = 0  #: how far stamps stray from their lines, as a share of a step
 
     @classmethod
     def uniform(cls, rate: float, rows: int = ENDLESS) -> "Timeline":
@@ -97,6 +96,19 @@ def _tolerance(stamps: Array) -> tuple[float, float]:
     return max(floor, 1e-6 * usual, 1.2 * rare, 2 * common), usual
 
 
+def jitter_of(stamps: Array) -> float:
+    """How far stamps stray from even steps, as a share of a step."""
+    tolerance, usual = _tolerance(stamps)
+    return tolerance / usual if usual else 0
+
+
+def require_forward(stamps: Array, first_row: int, tolerance: float) -> None:
+    if not np.isfinite(stamps).all():
+        raise TimelineError(f"sample {first_row + np.argmin(np.isfinite(stamps)) + 1} has no time")
+    if len(backward := np.flatnonzero(np.diff(stamps) < -tolerance)):
+        raise TimelineError(f"time runs backwards at sample {first_row + backward[0] + 2}")
+
+
 def _split(stamps: Array, first: int, tolerance: float) -> list[Segment]:
     """Cut at gaps, then at the worst bend, until straight lines fit."""
     segments, pending = [], [(0, len(stamps))]
@@ -124,13 +136,13 @@ def _split(stamps: Array, first: int, tolerance: float) -> list[Segment]:
 def fit_timeline(blocks: Iterable[Array]) -> Timeline:
     """Lines through time stamps in seconds, which average their rounding and jitter away."""
     segments: list[Segment] = []
-    rows, jitter, tolerance, usual = 0, 0.0, 0.0, 0.0
+    rows, tolerance, usual, last_stamp = 0, 0.0, 0.0, -1e300
     for stamps in blocks:
-        if not np.isfinite(stamps).all():
-            raise TimelineError(f"sample {rows + np.argmin(np.isfinite(stamps)) + 1} has no time")
+        require_forward(stamps, rows, np.inf)
         if len(stamps) >= _SHORTEST or not segments:
             tolerance, usual = _tolerance(stamps)
-        jitter = max(jitter, tolerance / usual if usual else 0)
+        require_forward(np.r_[last_stamp, stamps], rows - 1, tolerance)
+        last_stamp = stamps[-1]
         for segment in _split(stamps, rows, tolerance):
             if segments:
                 last, joined = segments[-1], _joined(segments[-1], segment)
@@ -140,8 +152,6 @@ def fit_timeline(blocks: Iterable[Array]) -> Timeline:
                 ):
                     segments[-1] = joined
                     continue
-                if segment.time < last.time_of(last.stop - 1) - tolerance:
-                    raise TimelineError(f"time runs backwards at sample {segment.first + 1}")
             segments.append(segment)
         rows += len(stamps)
         if len(segments) > MAX_SEGMENTS:
@@ -152,6 +162,4 @@ def fit_timeline(blocks: Iterable[Array]) -> Timeline:
     if rows < 2:
         raise TimelineError("there are fewer than two samples")
     start = segments[0].time
-    return Timeline(
-        [Segment(s.first, s.count, s.time - start, s.step or usual) for s in segments], jitter
-    )
+    return Timeline([Segment(s.first, s.count, s.time - start, s.step or usual) for s in segments])

@@ -74,11 +74,12 @@ class _Lines:
 
 
 def _analog(lines: _Lines, position: int) -> Analog:
+    line = lines.peek()
     cells = lines.take("its analog channels")
     # A comma inside a name adds cells; the fields after the name keep their places from the end.
     extra = len(cells) - 13
     if extra > 0 and cells[-1].upper() in ("P", "S"):
-        cells[1 : 2 + extra] = [",".join(cells[1 : 2 + extra])]
+        cells[1 : 2 + extra] = [",".join(line.split(",")[1 : 2 + extra]).strip(' "')]
     gain, offset = lines.value(cells, 5, "the multiplier"), lines.value(cells, 6, "the offset", 0)
     own_number = (
         int(cells[0])

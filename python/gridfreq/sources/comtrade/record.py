@@ -159,18 +159,17 @@ class Comtrade(TimedRecording):
             return self.use_timeline(Timeline.uniform(sample_rate, rows))
         table = table_timeline(self._config.rates, rows)
         try:
-            stamped = fit_timeline(self.stamps())
+            if table is None:
+                self.details["time from"] = "the time stamps"
+                return self.use_stamps()
+            timeline, source = choose_timeline(
+                self, table, fit_timeline(self.stamps()), self._config.tick
+            )
         except TimelineError as error:
             if table is None:
                 raise self.error(f"states no rate, and {error}; give --sample-rate") from None
             if "backwards" in str(error):
                 self.warn(f"by the time stamps {error}; using the rate table")
             timeline, source = table, "the rate table"
-        else:
-            timeline, source = (
-                (stamped, "the time stamps")
-                if table is None
-                else choose_timeline(self, table, stamped, self._config.tick)
-            )
         self.details["time from"] = source
-        self.use_timeline(timeline, may_be_irregular=table is None)
+        self.use_timeline(timeline)

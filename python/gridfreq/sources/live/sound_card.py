@@ -53,7 +53,7 @@ class SoundCard(Stream):
         self.describe_pcm(
             f"sound card, {self._format}", rate, channels, PCM_FORMATS[self._format].clip_level
         )
-        if rate != round(sample_rate):
+        if rate != sample_rate:
             self.warn(f"gives {rate} samples/s, not the {sample_rate:g} asked for; using {rate}")
 
     def buffers(self) -> Iterator[tuple[Array, bool]]:

@@ -10,7 +10,7 @@ import numpy as np
 from ...reports import Array, Instant
 from ..recording import MAX_CHANNELS, Channel
 from ..timed import TimedRecording
-from ..timeline import Timeline, TimelineError, fit_timeline
+from ..timeline import Timeline, TimelineError
 from .cells import DAY, clock_time, day_number, number
 from .encoding import detect_encoding
 from .layout import SECONDS_IN, Layout, find_layout
@@ -119,7 +119,7 @@ class TextTable(TimedRecording):
             if 1e9 < self._zero * self._scale < 4e9:
                 self.start = Instant(0, 0).plus(self._zero * self._scale)
         try:
-            self.use_timeline(fit_timeline(self.stamps()), may_be_irregular=True)
+            self.use_stamps()
         except TimelineError as error:
             raise self.error(f"{error}; mend the time column, or give --sample-rate") from None
 
@@ -192,6 +192,11 @@ def _time_columns(layout: Layout) -> tuple[int | None, list[int]]:
     return (times[0] if times else None), [*counters, *times[1:]]
 
 
+def _is_decimal_comma(text: str, layout: Layout) -> bool:
+    """Whole-numbered samples do not show a file's decimal mark."""
+    return "." not in text and (layout.decimal == "," or text.startswith("0,"))
+
+
 def _stated_rate(layout: Layout) -> float | None:
     """From a setting such as ``Sample Interval,1e-4``, or ``Increment`` with its value below."""
     for index, row in enumerate(layout.preamble):
@@ -201,11 +206,13 @@ def _stated_rate(layout: Layout) -> float | None:
             if setting is None:
                 continue
             after = [setting["rest"], *row[column + 1 :]]
-            for text in (" ".join(after).strip(" :="), *below[column : column + 1]):
+            for text in (" ".join(after).strip(" :=;,\t"), *below[column : column + 1]):
                 if (quantity := _QUANTITY.match(text)) is None:
                     continue
                 with contextlib.suppress(ValueError, ZeroDivisionError):
-                    value = number(quantity[1], layout.decimal)
+                    value = number(
+                        quantity[1], "," if _is_decimal_comma(quantity[1], layout) else "."
+                    )
                     unit = setting["unit"] or quantity[2]
                     if setting["step"]:
                         return 1 / (value * SECONDS_IN.get(unit.lower(), 1))

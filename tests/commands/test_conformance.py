@@ -1,0 +1,96 @@
+import json
+
+import numpy as np
+import pytest
+from gnuradio import gridfreq
+from gnuradio.gridfreq.conformance.bench import run_bench
+from gnuradio.gridfreq.conformance.setup import Setup
+from gnuradio.gridfreq.conformance.subjects import block_subject, function_subject, method_subject
+from helpers import command
+
+
+def failures(results):
+    return {(result.test, result.quantity) for result in results if not result.passed}
+
+
+def test_the_tracker_passes_everything(tmp_path):
+    result = command("conformance", cwd=tmp_path)
+    assert result.returncode == 0, result.stdout
+    report = json.loads((tmp_path / "conformance.json").read_text())
+    tests = {entry["test"] for run in report["runs"] for entry in run["results"]}
+    assert {"Out of band", "Class M out of band", "Tenfold margin", "Phase jump", "Range"} <= tests
+    page = (tmp_path / "conformance.html").read_text()
+    assert page.count("data:image/png;base64") == 2
+    assert "http" not in page.replace("base64", "").split("data:image")[0]
+
+
+@pytest.mark.parametrize(
+    ("profile", "sample_rate", "phases"),
+    [("measurement", 6400, 3), ("protection", 6400, 3), ("protection", 44100, 1)],
+)
+def test_the_tracker_passes_at_60_hz(profile, sample_rate, phases):
+    setup = Setup(
+        profile=profile, nominal=60, report_rate=60, sample_rate=sample_rate, phases=phases
+    )
+    assert failures(run_bench(method_subject("tracker"), setup)) == set()
+
+
+def _off_by_6_mhz(reports):
+    reports["frequency"] += 0.006
+    return reports
+
+
+def _late_by_1_ms(reports):
+    reports["angle"] -= 2 * np.pi * (reports["frequency"] - 50) * 1e-3
+    return reports
+
+
+def _one_flag(reports):
+    reports["status"][60:61] = gridfreq.Status.DISTURBED
+    return reports
+
+
+@pytest.mark.parametrize(
+    ("spoil", "test", "quantity"),
+    [
+        (_off_by_6_mhz, "Frequency range", "frequency"),
+        (_late_by_1_ms, "Frequency range", "TVE"),
+        (_one_flag, "Magnitude", "TVE"),
+        (lambda reports: reports[np.arange(len(reports)) != 60], "Harmonics", "ROCOF"),
+        (lambda reports: reports[:-1], "Latency", "time"),
+    ],
+)
+def test_a_small_planted_error_fails(spoil, test, quantity):
+    def estimator(samples, sample_rate, nominal, profile):
+        return spoil(gridfreq.track(samples, sample_rate, nominal=nominal, profile=profile))
+
+    assert (test, quantity) in failures(
+        run_bench(
+            function_subject(estimator), Setup(profile="protection", sample_rate=1600), "standard"
+        )
+    )
+
+
+def test_an_estimator_that_ignores_jumps_fails_the_field_tests():
+    results = run_bench(
+        block_subject(gridfreq.izc), Setup(profile="protection", sample_rate=1600), "field"
+    )
+    assert ("Phase jump", "frequency when good") in failures(results)
+
+
+def test_a_user_s_block_and_a_failure_s_exit_code(tmp_path):
+    (tmp_path / "<b>.py").write_text("from gnuradio import gridfreq\nmake = gridfreq.izc")
+    options = (
+        "conformance",
+        "--block",
+        "<b>.py:make",
+        "--profile",
+        "protection",
+        "--sample-rate",
+        3200,
+    )
+    assert command(*options, "--only", "frequency", cwd=tmp_path).returncode == 0
+    result = command(*options, cwd=tmp_path)
+    assert result.returncode == 1
+    assert "not measured" in result.stdout
+    assert "<b>" not in (tmp_path / "conformance.html").read_text()

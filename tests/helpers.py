@@ -1,0 +1,101 @@
+"""Signals and runners that the tests share. The signals are plain formulas, not the product's."""
+
+import csv
+import io
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, gr, gridfreq
+
+ROOT = Path(__file__).resolve().parents[1]
+RECORDINGS = ROOT.parent / "shared" / "recordings"
+GRIDFREQ = [sys.executable, "-m", "gnuradio.gridfreq"]
+needs_recordings = pytest.mark.skipif(
+    not RECORDINGS.is_dir(), reason=f"the public recordings are not in {RECORDINGS}"
+)
+
+
+def tone(frequency, sample_rate, seconds, rms=1.0, angle=0.0, phases=1):
+    time = np.arange(round(seconds * sample_rate)) / sample_rate
+    shifts = -2 * np.pi / 3 * np.arange(phases)
+    samples = rms * np.sqrt(2) * np.cos(2 * np.pi * frequency * time[:, None] + angle + shifts)
+    return samples[:, 0] if phases == 1 else samples
+
+
+def good(rows):
+    """The good rows, of which there must be some."""
+    kept = rows[rows["status"] == 0]
+    assert len(kept) > 0
+    return kept
+
+
+def angle_between(a, b):
+    return np.abs(np.angle(np.exp(1j * (a - b))))
+
+
+def command(*arguments, **options):
+    return subprocess.run(
+        [*GRIDFREQ, *map(str, arguments)],
+        capture_output=True,
+        text="input" not in options,
+        timeout=100,
+        **options,
+    )
+
+
+def python(code, **options):
+    return subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, timeout=60, **options
+    )
+
+
+def table(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def column(rows, name="frequency_hz"):
+    """Of the rows marked ok, of which there must be some."""
+    values = np.array([float(row[name]) for row in rows if row["status"] == "ok"])
+    assert len(values) > 0
+    return values
+
+
+def time_tag(offset, seconds, fraction=0.0):
+    value = pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(fraction))
+    return gr.python_to_tag(
+        {"offset": offset, "key": pmt.intern("rx_time"), "value": value, "srcid": pmt.PMT_F}
+    )
+
+
+def run_stock(samples, block, tags=(), most_items=None):
+    """Stock source and sinks round a block. Returns each output, and the first one's tags."""
+    top, sinks = gr.top_block(), []
+    for port, channel in enumerate(np.reshape(samples, (len(samples), -1)).T):
+        source = blocks.vector_source_f(channel.tolist(), False, 1, list(tags))
+        top.connect(source, (block, port))
+    signature = block.to_basic_block().output_signature()
+    for port in range(signature.max_streams()):
+        size = signature.sizeof_stream_item(port)
+        sinks.append(blocks.vector_sink_b() if size == 1 else blocks.vector_sink_f(size // 4))
+        top.connect((block, port), sinks[-1])
+    top.run(*([most_items] if most_items else []))
+    found = [(tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sinks[0].tags()]
+    return [np.array(sink.data()) for sink in sinks], found
+
+
+def wire_reports(top, source, *sinks):
+    for sink in sinks:
+        for port in range(5):
+            top.connect((source, port), (sink, port))
+
+
+def tracked(samples, sample_rate, *sinks, tags=(), **options):
+    """A top block in which a tracker on these samples feeds the sinks."""
+    top, tracker = gr.top_block(), gridfreq.tracker(sample_rate, **options)
+    top.connect(blocks.vector_source_f(np.asarray(samples).tolist(), False, 1, list(tags)), tracker)
+    wire_reports(top, tracker, *sinks)
+    return top

@@ -1,0 +1,204 @@
+import contextlib
+import csv
+
+import numpy as np
+import pytest
+from gnuradio.gridfreq import REPORT, Status
+from gnuradio.gridfreq.analysis import run_tracking
+from gnuradio.gridfreq.checks import InputError
+from gnuradio.gridfreq.sinks.writer_sink import Collector
+from gnuradio.gridfreq.sources.inputs import open_input
+from gnuradio.gridfreq.sources.selection import InputOptions
+from helpers import RECORDINGS, good, needs_recordings
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import minimize_scalar
+
+RATE, FREQUENCY = 3000, 49.87
+TIMES = np.arange(2 * RATE) / RATE
+
+
+def volts(times):
+    return 325 * np.cos(2 * np.pi * FREQUENCY * times)
+
+
+def lines(layout, times=TIMES):
+    return [
+        layout.format(n=n, t=t, v=v, i=v / 40, ms=1e3 * t, early=t - 0.7, epoch=1.7e9 + t, s=10 + t)
+        for n, (t, v) in enumerate(zip(times, volts(times), strict=True))
+    ]
+
+
+def track(path, content=None, encoding="utf-8", **options):
+    if content is not None:
+        path.write_bytes("\n".join(content).encode(encoding))
+    source, collector = open_input(path, InputOptions(**options)), Collector(REPORT)
+    run_tracking(source, [collector])
+    return collector.rows, source
+
+
+def assert_right(reports, tolerance=5e-4):
+    kept = good(reports)
+    assert len(kept) > 0.6 * len(reports)
+    assert np.abs(kept["frequency"] - FREQUENCY).max() < tolerance
+    assert np.allclose(kept["magnitude"], 325 / np.sqrt(2), rtol=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("header", "layout", "name"),
+    [
+        ([], "{t:.6f},{v:.3f}", "1"),
+        ([], "  {t:.8e}   {v:.8e}", "1"),
+        (["# time Ia Va"], "{t:.6f} {i:.3f} {v:.3f}", "Va"),
+        (["x-axis,1,2", "second,Ampere,Volt"], "{early:+.6E},{i:+.4E},{v:+.4E}", "2"),
+        (["Model,DPO", "Record Length,6000", "", "TIME,CH1"], "{early:.4e},{v:.2f}", "CH1"),
+        (["X,CH1,Start,Increment,", "Sequence,Volt,-7e-1,3.33333333e-04"], "{n},{v:.2f},", "CH1"),
+        (["Sample rate: 3 kHz", "U"], "{v:.2f}", "U"),
+        (["Sample Interval;0,000333333333", "Spannung"], "{v:.0f}", "Spannung"),
+        (["Time (ms)\tV [V]\tnote"], "{ms:.3f}\t{v:.3f}\tok", "V [V]"),
+        (["index,t,v"], "{n},{ms:.3f},{v:.3f}", "v"),
+        (["t,v"], "{t:.3f},{v:.3f}", "v"),
+        (["t,v"], "{epoch:.6f},{v:.3f}", "v"),
+        (["when,v"], "2024-02-28T23:59:{s:09.6f}Z,{v:.3f}", "v"),
+        (["Date;Time;v"], "28.02.2024;11:59:{s:07.4f} PM;{v:.3f}", "v"),
+    ],
+)
+def test_exports(tmp_path, header, layout, name):
+    reports, source = track(tmp_path / "a.txt", header + lines(layout))
+    assert_right(reports, 5e-3 if "{v:.0f}" in layout else 5e-4)
+    assert source.channels[0].name == name
+
+
+def test_settings_beside_the_first_rows(tmp_path):
+    rows = lines(",,,{early:.8f},{v:.2f},")
+    rows[:2] = "Record Length,6000" + rows[0][1:], "Source,CH1" + rows[1][1:]
+    reports, source = track(tmp_path / "a.csv", rows)
+    assert_right(reports)
+    assert source.recording.length == len(TIMES)
+
+
+@given(
+    delimiter=st.sampled_from([",", ";", "\t", "|"]),
+    decimal=st.sampled_from(".,"),
+    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
+    ending=st.sampled_from(["\n", "\r\n", "\r"]),
+    title=st.sampled_from([[], [["Messung für Zähler 3"]], [["Site", "4"], []]]),
+    blank=st.integers(1, 5000),
+    footer=st.sampled_from([[], [["End of data"]]]),
+)
+def test_any_dialect_gives_the_same_samples(
+    tmp_path_factory, delimiter, decimal, quoting, encoding, ending, title, blank, footer
+):
+    rows = [
+        [f"{t:.7f}".replace(".", decimal), f"{v:.3f}".replace(".", decimal)]
+        for t, v in zip(TIMES, volts(TIMES), strict=True)
+    ]
+    rows.insert(blank, ["", ""])
+    path = tmp_path_factory.mktemp("table") / "a.csv"
+    with path.open("w", encoding=encoding, newline="") as file:
+        csv.writer(file, delimiter=delimiter, quoting=quoting, lineterminator=ending).writerows(
+            [*title, ["Zeit (s)", "Größe (V)"], *rows, *footer]
+        )
+    source = open_input(path, InputOptions())
+    assert (source.channels[0].name, source.channels[0].unit) == ("Größe (V)", "V")
+    assert source.sample_rate == pytest.approx(RATE, rel=1e-8)
+    assert np.allclose(
+        np.concatenate([chunk.samples for chunk in source.chunks()])[:, 0],
+        volts(TIMES),
+        atol=5e-4,
+        rtol=0,
+    )
+
+
+@given(
+    st.lists(st.text('0123456789.,;e-+\t ":/xTimes', max_size=14), max_size=30), st.integers(0, 200)
+)
+def test_any_text_is_read_or_refused_but_never_crashes(tmp_path_factory, junk, place):
+    rows = ["t,v", *lines("{t:.6f},{v:.3f}")[:200]]
+    for content in (junk, rows[:place] + junk[:2] + rows[place:]):
+        with contextlib.suppress(InputError):
+            assert track(tmp_path_factory.mktemp("table") / "a.csv", content)[0].dtype == REPORT
+
+
+@pytest.mark.parametrize("spread", [0.02, 0.3])
+@pytest.mark.parametrize("is_true", [False, True])
+def test_the_waveform_tells_jittered_stamps_from_uneven_sampling(tmp_path, spread, is_true):
+    stamps = TIMES + np.random.default_rng(6).uniform(-spread, spread, len(TIMES)) / RATE
+    rows = [
+        f"{t:.9f},{v:.4f}" for t, v in zip(stamps, volts(stamps if is_true else TIMES), strict=True)
+    ]
+    assert_right(track(tmp_path / "a.csv", rows)[0])
+
+
+def test_a_simulator_s_variable_step(tmp_path):
+    steps = np.exp(np.cumsum(np.random.default_rng(7).normal(0, 0.3, 20000)) % 3) * 1e-5
+    assert_right(
+        track(tmp_path / "a.txt", ["time\tV(out)", *lines("{t:.12e}\t{v:.6e}", np.cumsum(steps))])[
+            0
+        ]
+    )
+
+
+@pytest.mark.parametrize("lost", [1, 700])
+def test_lost_rows_are_a_gap(tmp_path, lost):
+    reports, _ = track(
+        tmp_path / "a.csv", lines("{t:.6f},{v:.3f}", np.delete(TIMES, range(RATE, RATE + lost)))
+    )
+    assert_right(reports)
+    assert reports["status"][50] == Status.GAP
+
+
+def test_date_times_give_the_start_unless_ambiguous(tmp_path, caplog):
+    _, source = track(tmp_path / "a.csv", lines("2024-03-02 12:00:{s:09.6f}+01:00,{v:.3f}"))
+    assert source.recording.start.isoformat() == "2024-03-02T11:00:10.000000Z"
+    reports, source = track(tmp_path / "a.csv", lines("03/02/2024 12:00:{s:09.6f},{v:.3f}"))
+    assert_right(reports)
+    assert source.recording.start is None
+    assert "'03/02/2024' is ambiguous" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("1.0,1.2.3", "line 3001: '1.2.3' is not a number"),
+        ("1.0", "line 3001: 1 cells"),
+        ("1.0,2,5", "line 3001: 3 cells"),
+        ("0.2,5", "time runs backwards at sample 3001"),
+    ],
+)
+def test_a_broken_row_is_named(tmp_path, row, message):
+    rows = lines("{t:.6f},{v:.3f}")
+    rows[RATE] = row
+    with pytest.raises(InputError, match=message):
+        track(tmp_path / "a.csv", rows)
+
+
+def test_without_time_the_rate_must_be_given(tmp_path):
+    with pytest.raises(InputError, match="give --sample-rate"):
+        track(tmp_path / "a.csv", lines("{v:.3f}"))
+    assert_right(track(tmp_path / "a.csv", sample_rate=RATE)[0])
+
+
+def test_absurd_widths_are_refused(tmp_path):
+    with pytest.raises(InputError, match="columns is 5000; the limit is 1 to 4096"):
+        track(tmp_path / "a.csv", [",".join(["1"] * 5000)] * 30)
+
+
+@needs_recordings
+def test_a_laboratory_generator_before_its_fault():
+    (path,) = (RECORDINGS / "csv").iterdir()
+    time, voltage = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1), max_rows=160).T
+
+    def misfit(frequency):
+        waves = np.exp(2j * np.pi * frequency * np.outer(time, range(1, 8)))
+        return np.linalg.lstsq(np.c_[waves.real, waves.imag, np.ones(160)], voltage, rcond=None)[1][
+            0
+        ]
+
+    reports, source = track(path)
+    assert [channel.name for channel in source.channels] == ["2-VGERA", "3-VGERB", "4-VGERC"]
+    assert good(reports)["time"].max() < 0.17
+    assert np.median(good(reports)["frequency"]) == pytest.approx(
+        minimize_scalar(misfit, bounds=(59, 61), method="bounded").x, abs=0.005
+    )
