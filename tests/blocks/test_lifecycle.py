@@ -73,7 +73,7 @@ def test_a_log_continues_through_lock_and_unlock(tmp_path):
     top.unlock()
     top.wait()
     times = [float(row["time_s"]) for row in table((tmp_path / "log.csv").read_text())]
-    assert times == pytest.approx((np.arange(43) / 50).tolist())
+    assert times == pytest.approx((np.arange(44) / 50).tolist())
 
 
 def test_setters_are_safe_while_running():

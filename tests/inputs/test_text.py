@@ -58,6 +58,8 @@ def assert_right(reports, tolerance=5e-4):
         (["Time (ms)\tV [V]\tnote"], "{ms:.3f}\t{v:.3f}\tok", "V [V]"),
         (["index,t,v"], "{n},{ms:.3f},{v:.3f}", "v"),
         (["t,v"], "{t:.3f},{v:.3f}", "v"),
+        (["t (ms),v"], "{ms:.3f} ms,{v:.3f} V", "v"),
+        (["t,v,note"], '{t:.6f},{v:.3f},"two\nlines"', "v"),
         (["t,v"], "{epoch:.6f},{v:.3f}", "v"),
         (["when,v"], "2024-02-28T23:59:{s:09.6f}Z,{v:.3f}", "v"),
         (["Date;Time;v"], "28.02.2024;11:59:{s:07.4f} PM;{v:.3f}", "v"),
@@ -172,6 +174,11 @@ def test_a_broken_row_is_named(tmp_path, row, message):
     rows[RATE] = row
     with pytest.raises(InputError, match=message):
         track(tmp_path / "a.csv", rows)
+
+
+def test_a_broken_first_row_is_not_taken_for_the_header(tmp_path):
+    with pytest.raises(InputError, match="line 2: '#DIV/0!' is not a number"):
+        track(tmp_path / "a.csv", ["t,v", "#DIV/0!,325.000", *lines("{t:.6f},{v:.3f}")[1:]])
 
 
 def test_without_time_the_rate_must_be_given(tmp_path):

@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
     with open_job(options) as job:
         nominal = job.source.nominal
         preset = options.preset or (
-            None if options.stages else {50: "g99", 60: "ieee1547"}.get(nominal)
+            None if options.stages else {50.0: "g99", 60.0: "ieee1547"}.get(nominal)
         )
         relay = Relay(options.stages, preset, options.block_below or 0)
         report_rate = nominal if options.report_rate is None else options.report_rate

@@ -260,7 +260,8 @@ def design_quadratic_forms(
             ]
         )
 
-    conditions, met = np.empty((0, len(names))), []
+    conditions = np.empty((0, len(names)))
+    met: list[str] = []
     for requirement, rows_of_it in requirements.items():
         conditions = np.vstack([conditions, rows_of_it])
         solution = _quietest(conditions, applied(_wave(angle, window), 1, 0), -taylor(None, 0))

@@ -38,7 +38,9 @@ def rerun() -> tuple[list[Finding], Any]:
     for deviation, published in ((1, "0.32"), (0.1, "3.2")):
         samples = Waveform(frequency=50 + deviation, phases=3).samples(_RATE, 4)
         estimate = through(samples, phasor_rotation(_RATE, phases=3, mode="timed"))
-        first = np.argmax(np.isfinite(estimate)) - 12  # the phasor's own first cycle is not counted
+        first = (
+            int(np.argmax(np.isfinite(estimate))) - 12
+        )  # the phasor's own first cycle is not counted
         findings.append(
             Finding(f"time to measure {deviation:g} Hz of deviation (s)", published, first / _RATE)
         )

@@ -1,12 +1,14 @@
 """Reports of any duration, thinned to what a plot can show."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ..reports import ZERO, Array, Instant, Status
 
 _MOST_BUCKETS = 4096
+_MERGES: dict[str, Any] = {"low": np.fmin, "high": np.fmax, "status": np.bitwise_or}
 
 
 class Trend:
@@ -42,9 +44,7 @@ class Trend:
         starts = np.flatnonzero(rows_before % self.rows_per_bucket == 0)
         self.buckets = np.empty(len(starts), self._bucket)
         for name in self._bucket.names or ():
-            merge = {"low": np.fmin, "high": np.fmax, "status": np.bitwise_or}.get(
-                name.rpartition("_")[2], np.add
-            )
+            merge = _MERGES.get(name.rpartition("_")[2], np.add)
             self.buckets[name] = merge.reduceat(joined[name], starts)
 
     def close(self) -> None:

@@ -28,8 +28,8 @@ def _refresh_with(widget: Any, draw: Callable[[], None]) -> None:
 
 def _label(pixels: int) -> Any:
     label = QtWidgets.QLabel()
-    label.setTextFormat(QtCore.Qt.PlainText)
-    label.setAlignment(QtCore.Qt.AlignCenter)
+    label.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+    label.setAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
     font = label.font()
     font.setPixelSize(pixels)
     label.setFont(font)

@@ -94,7 +94,7 @@ class TimedRecording(Recording):
             if is_even and not (skews.any() or self._is_irregular):
                 # A short stretch's own stamps give its rate less well than the rest of the file.
                 rate = 1 / first.step if first.count > 1000 else rate
-                blocks = (rows for _, _, rows in pieces)
+                blocks: Iterator[Array] = (rows for _, _, rows in pieces)
             else:
                 blocks = regrid(
                     ((times, rows) for _, times, rows in pieces), first.time, rate, skews

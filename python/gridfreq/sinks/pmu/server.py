@@ -1,6 +1,7 @@
 """Serving frames over TCP and UDP without ever making the measurement wait."""
 
 import contextlib
+import itertools
 import selectors
 import socket
 import threading
@@ -31,7 +32,7 @@ def _bind(host: str, port: int) -> tuple[socket.socket, socket.socket]:
     with contextlib.ExitStack() as on_failure:
         try:
             family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
-            tcp = on_failure.enter_context(socket.create_server(address, family=family))  # type: ignore[arg-type]
+            tcp = on_failure.enter_context(socket.create_server(address, family=family))
             udp = on_failure.enter_context(socket.socket(family, socket.SOCK_DGRAM))
             udp.bind(tcp.getsockname())
         except OSError as error:
@@ -65,21 +66,21 @@ class PmuServer:
         if self._epoch is None:
             # An input with no time of day plays as if it began now, on a whole second.
             self._epoch = origin.seconds if origin.is_utc else round(time.time() - rows["time"][0])
+        if not (self._clients or self._subscribers):
+            return
         base = self._frames.time_base
-        for offset, *values in (
-            rows[["time", *MEASURED, "status"]].tolist()
-            if self._clients or self._subscribers
-            else ()
-        ):
-            frame = self._frames.data(
+        frames = [
+            self._frames.data(
                 self._epoch * base + round((origin.fraction + offset) * base), *values
             )
-            with self._lock:
-                for connection, client in list(self._clients.items()):
-                    if client.streaming:
-                        self._send(connection, frame)
-                for address in self._subscribers:
-                    self._send_datagram(frame, address)
+            for offset, *values in rows[["time", *MEASURED, "status"]].tolist()
+        ]
+        with self._lock:
+            for connection, client in list(self._clients.items()):
+                if client.streaming:
+                    self._send(connection, b"".join(frames))
+            for frame, address in itertools.product(frames, self._subscribers):
+                self._send_datagram(frame, address)
 
     def close(self) -> None:
         if self._closing.is_set():

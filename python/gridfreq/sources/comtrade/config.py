@@ -145,7 +145,7 @@ def parse_config(text: str, owner: Recording) -> Config:
     if "," not in lines.peek().rstrip(", "):
         single.append(lines.take("the number of rates"))
     nominal = lines.value(single[0], 0, "the line frequency", 0) if len(single) == 2 else 0
-    rates = []
+    rates: list[tuple[float, int]] = []
     for _ in range(max(1, int(lines.limited(single[-1], 0, "the number of rates", MAX_RATES)))):
         if "/" in lines.peek() and not rates:
             break

@@ -23,7 +23,7 @@ _BUFFER_MICROSECONDS = 2_000_000
 
 @cache
 def _alsa() -> Any:
-    library = ctypes.CDLL("libasound.so.2")
+    library: Any = ctypes.CDLL("libasound.so.2")
     library.snd_pcm_readi.restype = ctypes.c_long
     # ALSA would print several lines of its own for each error that it also returns.
     library.quiet = ctypes.CFUNCTYPE(None)(lambda: None)

@@ -99,7 +99,7 @@ class Stream(Recording):
                 )
                 if not self._put(Chunk(samples, *tags)):
                     return
-                ppm = self.stamper and self.stamper.meter and self.stamper.meter.ppm
+                ppm = self.stamper.meter.ppm if self.stamper and self.stamper.meter else None
                 if ppm is not None and abs(ppm - logged_ppm) > 0.2:
                     log.info(
                         "%s: the sampling clock is off by %+.2f ppm; corrected", self.name, ppm

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 from functools import lru_cache
 
 from ...reports import Instant
@@ -12,6 +13,9 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?"),
 }
+_PREFIXES = {"": 1, "k": 1e3, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9}
+_WITH_UNIT = re.compile(r"(.*\d) ?([kmuμn]?)[sVA]")
+_NEGATIVE = re.compile(r"\((\d.*)\)|(\d.*)-")  # as spreadsheets can show them
 _CLOCK = re.compile(
     r"(?P<date>.*?)[T\s,_]*(?<![\d:])(?P<h>\d{1,2}):(?P<m>\d\d):(?P<s>\d\d(?:[.,]\d*)?)\s*"
     r"(?P<half>[AP]M)?\s*(?:Z|UTC|GMT)?(?P<zone>[-+]\d\d:?(?:\d\d)?)?",
@@ -22,21 +26,34 @@ DAY = 86400
 
 
 def number(cell: str, decimal: str = ".") -> float:
-    """NaN for a missing value; ValueError for anything else that is no number."""
-    text = cell.strip().replace("−", "-").replace("\xa0", " ").replace("\u202f", " ")
+    """NaN for a missing value; ValueError for anything else that is no number.
+
+    A cell with a unit, such as ``12 mV``, is scaled to the unit without its prefix.
+    """
+    text = (
+        cell.strip()
+        if cell.isascii()
+        else unicodedata.normalize("NFKC", cell).replace("−", "-").strip()
+    )
     if text.lower() in _MISSING:
         return math.nan
+    scale = 1.0
+    if not text[-1].isdigit():
+        if unit := _WITH_UNIT.fullmatch(text):
+            text, scale = unit[1], _PREFIXES[unit[2]]
+        elif negative := _NEGATIVE.fullmatch(text):
+            text, scale = negative[1] or negative[2], -1
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub(f"[^-+0-9{decimal}]", "", text)
     if "_" in text or (decimal == "," and "." in text):
         raise ValueError(text)
-    return float(text.replace(decimal, ".").replace("D", "E"))
+    return scale * float(text.replace(decimal, ".").replace("D", "E"))
 
 
 @lru_cache(maxsize=64)
 def day_number(date: str) -> int | None:
     """Days since 1970; None if there is no date, or if its day and month could be swapped."""
-    from dateutil import parser
+    from dateutil import parser  # type: ignore[import-untyped]
 
     if not re.search(r"\d", date):
         return None

@@ -157,6 +157,17 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
     first = next((index for index, line in filled if is_row(split(line, delimiter))), None)
     if first is None:
         return None
+    # A first row whose time is damaged must be reported, not taken for the header.
+    before = [index for index, _ in filled if index < first][-2:]
+    if before:
+        *heading, cells = (split(lines[index], delimiter) for index in before)
+        values = [cells[c] for c in kinds if c != lead and c < len(cells)]
+        has_values = len(values) == len(kinds) - 1 > 0 and all(
+            decimal in v and _kind(v, decimal) == "number" for v in values
+        )
+        follows_header = all(_kind(cell, decimal) != "number" for row in heading for cell in row)
+        if has_values and follows_header and not re.fullmatch(r"[^\W\d][^\d]*", cells[lead]):
+            first = before[-1]
     # A header is often commented out.
     above = [
         split(line.lstrip("#%/ "), delimiter) for line in lines[:first] if line.strip(' \t,;|"')

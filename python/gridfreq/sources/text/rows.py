@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +16,7 @@ from .cells import number
 LONGEST_LINE = 1 << 20
 _BLOCK = 1 << 20  # characters
 _LONGEST_FOOTER = 50  # lines
+_COMMENT = re.compile(r"\s*(//|#(?!N/A|[A-Z/0]+[!?]))")  # but no spreadsheet error
 _PADDING = " \t\x1a\x00\ufeff"  # 0x1A ends a DOS file
 
 
@@ -34,7 +36,16 @@ def split(line: str, delimiter: str | None) -> list[str]:
 
 
 def is_blank(line: str) -> bool:
-    return not line.strip(_PADDING + ',;|"') or line.lstrip().startswith(("#", "//"))
+    return not line.strip(_PADDING + ',;|"') or _COMMENT.match(line) is not None
+
+
+def join_quoted(lines: list[str]) -> list[str]:
+    """Puts a cell with line breaks on one line, and leaves empty lines so that the count holds."""
+    odd = [index for index, line in enumerate(lines) if line.count('"') % 2]
+    for start, stop in zip(odd[::2], odd[1::2], strict=False):
+        if stop - start < _LONGEST_FOOTER and re.search(r'(^|[,;|\t])"[^"]*$', lines[start]):
+            lines[start : stop + 1] = [" ".join(lines[start : stop + 1]), *[""] * (stop - start)]
+    return lines
 
 
 @dataclass
@@ -92,6 +103,7 @@ class TextRows:
                     raise self.owner.error(
                         f"line {where} is over the limit of {LONGEST_LINE} characters"
                     )
+                lines = join_quoted(lines) if '"' in block else lines
                 skipped = min(max(self.skip - count, 0), len(lines))
                 yield self.lines_before + count + skipped + 1, lines[skipped:]
                 count += len(lines)

@@ -14,7 +14,7 @@ from ..timeline import Timeline, TimelineError
 from .cells import DAY, clock_time, day_number, number
 from .encoding import detect_encoding
 from .layout import SECONDS_IN, Layout, find_layout
-from .rows import LONGEST_LINE, TextRows
+from .rows import LONGEST_LINE, TextRows, join_quoted
 
 _HEAD = 1 << 18  # bytes in which the table must begin
 _TIME_NAME = re.compile(
@@ -94,7 +94,7 @@ class TextTable(TimedRecording):
             )
         encoding = detect_encoding(head)
         lines = re.split(r"\r\n|\r|\n", head.decode(encoding, "replace"))
-        layout = find_layout((lines if is_whole else lines[:-1])[:4000])
+        layout = find_layout(join_quoted((lines if is_whole else lines[:-1])[:4000]))
         if layout is None:
             raise self.error(
                 "not a sound file, a COMTRADE record or a table of numbers; for raw samples give "
@@ -107,6 +107,10 @@ class TextTable(TimedRecording):
         if layout.kinds[column] == "clock":
             self._rows.converters = {column: self._clock_converter(layout, column)}
         first = next(self.stamps(), np.empty(0))
+        if np.isfinite(first).any() and not np.isfinite(first).all():
+            raise self.error(
+                f"sample {np.argmin(np.isfinite(first)) + 1} has no time; mend or delete its row"
+            )
         if len(first) < 2 or not first[-1] > first[0]:
             if stated_rate is None:
                 raise self.error("the time column does not advance; give --sample-rate")
@@ -114,7 +118,8 @@ class TextTable(TimedRecording):
 
         self._zero = float(first[0])
         if layout.kinds[column] == "number":
-            unit = SECONDS_IN.get(layout.units.get(column, "").lower())
+            is_in_cells = layout.rows[0][column].endswith("s")
+            unit = 1 if is_in_cells else SECONDS_IN.get(layout.units.get(column, "").lower())
             self._scale = unit or self._guess_unit(float(first[-1] - first[0]) / (len(first) - 1))
             if 1e9 < self._zero * self._scale < 4e9:
                 self.start = Instant(0, 0).plus(self._zero * self._scale)
