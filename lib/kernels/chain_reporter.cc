@@ -3,6 +3,12 @@
 #include <algorithm>
 
 namespace gridfreq {
+namespace {
+
+// Of nominal. Distortion or an interharmonic takes these methods this far off with no break at all.
+constexpr double largest_disagreement = 0.002;
+
+} // namespace
 
 ChainReporter::ChainReporter(ChainSettings settings, double sample_rate, double nominal,
                              double report_rate, int stride)
@@ -82,10 +88,14 @@ Report ChainReporter::measure(const Report& supervisor) {
     } else if (supervisor.frequency < settings_.lowest ||
                supervisor.frequency > settings_.highest) {
         report.status |= status::out_of_range;
-    } else if (const double frequency = mean_frequency(centre); std::isfinite(frequency)) {
-        report.frequency = last_good_ = frequency * supervisor.clock;
-    } else {
+    } else if (const double frequency = mean_frequency(centre) * supervisor.clock;
+               std::isnan(frequency)) {
         report.status |= status::no_signal;
+    } else if (std::abs(frequency - supervisor.frequency) > largest_disagreement * nominal_) {
+        report.status |= status::disturbed;
+        report.frequency = last_good_;
+    } else {
+        report.frequency = last_good_ = frequency;
     }
     if (!settings_.response.empty() && std::isfinite(report.frequency))
         add_phasor(report);

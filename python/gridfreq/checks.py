@@ -40,6 +40,8 @@ def whole(value: float) -> int:
 
 def with_advice(error: ImportError) -> str:
     """What failed to import, and what to do about it."""
+    if isinstance(error.__cause__, ImportError):  # as when the native module imports GNU Radio
+        return with_advice(error.__cause__)
     if "unknown base type" in str(error):
         advice = (
             "gr-gridfreq was built with another pybind11 than GNU Radio; "

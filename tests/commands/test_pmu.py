@@ -2,9 +2,11 @@
 
 import binascii
 import contextlib
+import select
 import socket
 import struct
 import subprocess
+import sys
 import time
 from datetime import datetime
 from xml.etree import ElementTree
@@ -15,7 +17,7 @@ from gnuradio import gridfreq
 from gnuradio.gridfreq.reports import Instant
 from gnuradio.gridfreq.sinks.pmu.frames import Frames, take_commands
 from gnuradio.gridfreq.sinks.pmu.server import MAX_CLIENTS, PmuServer
-from helpers import GRIDFREQ, table, tone, tracked
+from helpers import GRIDFREQ, ROOT, table, tone, tracked
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -205,6 +207,18 @@ def test_idle_clients_make_room_and_streaming_ones_keep_theirs(server):
     assert socket.create_connection(server.address, 20).recv(1) == b""
     server.write(reports(0, 1), ORIGIN)
     assert all(len(connection.recv(100)) == 36 for connection in streaming)
+
+
+def test_the_example_client(server):
+    script = ROOT / "examples/pmu_client.py"
+    with subprocess.Popen(
+        [sys.executable, "-u", script, str(server.address[1])], stdout=subprocess.PIPE, text=True
+    ) as client:
+        row = np.array([(0, 50.25, 0, 230, 0, 0)], gridfreq.REPORT)
+        while not select.select([client.stdout], [], [], 0.02)[0]:
+            server.write(row, ORIGIN)
+        assert client.stdout.readline() == "50.2500 Hz  230 RMS  ok\n"
+        server.close()
 
 
 def test_the_block_and_a_port_in_use():

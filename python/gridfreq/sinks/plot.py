@@ -20,8 +20,8 @@ _SHADES = {
     Status.GAP: "#7b3294",
     Status.CLIPPED: "#d7191c",
     Status.OUT_OF_RANGE: "#009e73",
-    Status.NO_SIGNAL: "#404040",
-    Status.SETTLING: "#a0a0a0",
+    Status.NO_SIGNAL: "#000000",
+    Status.SETTLING: "#b8b8b8",
 }
 INK = "#0b5394"
 
@@ -153,9 +153,9 @@ def plot_overlay(trends: Mapping[str, Trend], path: str | os.PathLike[str], titl
     figure, axes = new_figure(title, rows, columns, 1 + 2 * rows, sharex=True)
     seconds, time_label = time_scale(reference)
     for axis, (name, trend) in zip(axes, others, strict=False):
-        draw_field(axis, trend, "frequency", seconds, color="#e69f00", label=name)
-        draw_field(axis, reference, "frequency", seconds, label=reference_name)
-        axis.legend(loc="upper right", ncol=2, fontsize=8)
+        draw_field(axis, trend, "frequency", seconds, color="#e69f00")
+        draw_field(axis, reference, "frequency", seconds)
+        axis.set_title(f"{name} (orange) and {reference_name} (blue)", fontsize=9)
     figure.supxlabel(time_label, fontsize=10)
     figure.supylabel("frequency (Hz)", fontsize=10)
     save(figure, path)

@@ -1,0 +1,66 @@
+"""The manual's commands and snippets run, and its links and block reference are current."""
+
+import doctest
+import re
+import runpy
+import subprocess
+
+import pytest
+from gnuradio import gridfreq
+from gnuradio.gridfreq import arrays
+from helpers import ROOT, tone
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def snippets(language):
+    """Blocks marked `sh` or `python` are run; `console` ones need hardware or minutes."""
+    return [
+        pytest.param(code, id=f"{page.stem}-{index}")
+        for page in PAGES
+        for index, code in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+        )
+    ]
+
+
+@pytest.fixture
+def folder(wav, tmp_path, monkeypatch):
+    """What the manual assumes that its reader has."""
+    wav(tone(50.02, 8000, 21, 0.3))
+    wav(name="archive/monday.wav")
+    (tmp_path / "run").symlink_to(ROOT / "run")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("commands", snippets("sh"))
+def test_commands(folder, commands):
+    result = subprocess.run(
+        ["bash", "-e", "-o", "pipefail", "-c", 'gridfreq() { ./run "$@"; }\n' + commands],
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize("code", snippets("python"))
+def test_snippets_print_what_their_comments_say(folder, capsys, code):
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*  # (.*)$", code, re.M)
+
+
+def test_docstring_examples():
+    result = doctest.testmod(arrays, extraglobs={"gridfreq": gridfreq})
+    assert result.attempted > 0
+    assert result.failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_block_reference_is_that_of_the_grc_definitions():
+    render = runpy.run_path(str(ROOT / "docs/write_block_reference.py"))["render"]
+    assert (ROOT / "docs/blocks.md").read_text() == render(), "run docs/write_block_reference.py"
