@@ -8,10 +8,10 @@ namespace {
 constexpr double window_seconds = 0.2;
 constexpr double most_samples_per_cycle = 256;
 
-/// Enough that the interpolator is flat up to the top order at 1.2 times nominal, or to just under
+/// Enough that the interpolator is flat up to the top order at twice nominal, or to just under
 /// Nyquist.
 int lobes_for(double per_cycle, int orders) {
-    const double top = std::min(1.2 * (orders + 1), per_cycle / 2 - 0.5) / per_cycle;
+    const double top = std::min(2.05 * (orders + 1), per_cycle / 2 - 0.5) / per_cycle;
     return std::ceil(2 / (0.5 - top));
 }
 

@@ -10,7 +10,7 @@ namespace {
 using Fit = LeastSquares<8>;
 
 // Phase and amplitude gained over a period. Beyond these a "bend" is a jump in disguise.
-constexpr double largest_phase_bend = 0.8, largest_amplitude_bend = 0.1;
+constexpr double largest_phase_bend = 0.8, largest_amplitude_bend = 0.1, largest_corner = 0.04;
 
 } // namespace
 
@@ -61,7 +61,8 @@ double ContinuityTest::misfit(const Waveform& waveform, int64_t end, double peri
             fit.add(row(point, bend_time), point.change);
         const auto solution = fit.solve();
         if (fit.residual(solution) < least && std::abs(solution[4]) < largest_phase_bend &&
-            std::abs(solution[5]) < largest_amplitude_bend) {
+            std::abs(solution[5]) < largest_amplitude_bend &&
+            std::abs(solution[6]) < largest_corner) {
             least = fit.residual(solution);
             best_time = bend_time;
             best = solution;

@@ -10,7 +10,9 @@ namespace gridfreq {
 class NoiseFloor {
 public:
     struct Cycle {
-        double peak, level;
+        double peak;
+        double noise; ///< as much of the peak as counts as noise
+        double level;
         int64_t end;
     };
 
@@ -30,7 +32,7 @@ public:
         std::array<double, capacity> peaks;
         for (int age = 0; age < size_; ++age) {
             const Cycle& past = cycle(age);
-            peaks[age] = past.peak * std::max(1.0, level / past.level);
+            peaks[age] = past.noise * std::max(1.0, level / past.level);
         }
         const auto quantile = peaks.begin() + (size_ - 1) / 3;
         std::nth_element(peaks.begin(), quantile, peaks.begin() + size_);

@@ -9,11 +9,12 @@ constexpr double slight_break = 0.005;
 constexpr double certain_break = 0.02;    // half of it, smeared into a phasor, is 1 % TVE
 constexpr double gross_break = 0.4;       // more than any step of frequency that can be followed
 constexpr double least_interferer = 4e-4; // costs class P about 1 mHz
+constexpr double most_peak_over_lull = 12;
 constexpr double threshold_over_floor = 3.5;
 
 // The sum of -log(aperiodicity) over cycles. Noise of any colour does not gather this much.
 constexpr double evidence_needed = 14;
-constexpr int cycles_to_learn_floor = 3;
+constexpr int cycles_to_learn_floor = 3, cycles_to_learn_loud_floor = 12;
 // A jump spoils two cycles, and a short dip up to four.
 constexpr int aperiodic_cycles_allowed = 4;
 // Of the period. Less adds nothing to the residual, and retuning the comb costs as much as running
@@ -54,7 +55,7 @@ void Watch::lock(double period) {
     cycle_ = {};
     tone_ = {};
     cycle_peak_ = evidence_ = level_ = 0;
-    cycles_ = next_tone_search_ = 0;
+    cycles_ = next_tone_search_ = check_period_at_ = 0;
     aperiodic_cycles_ = broken_cycles_ = 0;
     cycle_broken_ = tone_searched_ = false;
     breaks_.fresh = never;
@@ -83,6 +84,8 @@ void Watch::examine(const Waveform& waveform, int64_t end) {
         peak = std::max<double>(peak, comb.peak);
     }
     cycle_peak_ = std::max(cycle_peak_, peak);
+    if (peak > slight_break * level_ && count >= 12)
+        cycle_lull_ = std::min(cycle_lull_, lull(waveform.channels, count));
 
     if (armed() && peak > threshold()) {
         const auto is_hit = [&](int n) {
@@ -102,6 +105,19 @@ void Watch::examine(const Waveform& waveform, int64_t end) {
         close_cycle(waveform);
 }
 
+double Watch::lull(int channels, int count) const {
+    constexpr int length = 3;
+    float quietest = unlimited;
+    for (int start = 0; start + length <= count; ++start) {
+        float loudest = 0;
+        for (int k = 0; k < channels; ++k)
+            for (int n = start; n < start + length; ++n)
+                loudest = std::max(loudest, std::abs(combs_[k].residual[n]));
+        quietest = std::min(quietest, loudest);
+    }
+    return quietest;
+}
+
 void Watch::classify(const Waveform& waveform, int64_t first_hit, int64_t last_hit, double peak) {
     if (first_hit > run_last_ + 1.2 * period_) {
         run_first_ = first_hit;
@@ -117,21 +133,24 @@ void Watch::classify(const Waveform& waveform, int64_t first_hit, int64_t last_h
     run_peak_ = std::max(peak, undecided_ ? run_peak_ : 0.5 * run_peak_);
 
     const double age = (position_ - run_first_) / period_;
-    const bool is_mature = age > 1.3;
+    const bool is_mature = age > 1.3, is_large = run_peak_ > certain_break * level_;
     const double size = undecided_ ? run_peak_ : peak;
     breaks_.fresh = never;
     undecided_ = false;
+    bool is_explained = false;
     if (age > 0.6 && position_ >= ContinuityTest::reach(period_)) {
         const double allowed =
             std::max({std::min(1.8 * typical_peak_, 2.5 * usual_misfit_),
                       0.25 * least_threshold * level_, (is_mature ? 0.08 : 0.05) * run_peak_});
         const auto bend =
             is_mature ? ContinuityTest::Bend::any : ContinuityTest::Bend::frequency_step;
-        if (continuity_.misfit(waveform, position_, period_, tone_, bend) <= allowed)
-            return;
+        is_explained = continuity_.misfit(waveform, position_, period_, tone_, bend) <= allowed;
     }
+    // A jump that takes some milliseconds begins exactly as a large step of frequency does.
+    if (is_explained && (!is_large || age > 2))
+        return;
     cycle_broken_ = true;
-    if (!is_mature && run_peak_ < gross_break * level_) {
+    if (is_explained || (!is_mature && run_peak_ < gross_break * level_)) {
         undecided_ = true;
         if (run_peak_ > slight_break * level_)
             breaks_.fresh = last_hit;
@@ -156,13 +175,17 @@ void Watch::close_cycle(const Waveform& waveform) {
             evidence_ -= std::log(std::max(aperiodicity, 1e-9));
         level_ = level;
         follow_period(cycle_.period_correction());
-        floor_.add({cycle_peak_, level, position_});
+        // Noise is there all the time. Glitches leave lulls, however often they come.
+        floor_.add({cycle_peak_, std::min(cycle_peak_, most_peak_over_lull * cycle_lull_), level,
+                    position_});
         // The quantile moves slowly, and costs more than the rest of a quiet cycle.
         if (++cycles_ < 32 || cycles_ % 24 == 0 || cycle_peak_ > threshold())
             typical_peak_ = floor_.typical_peak(level);
         follow_interferer(waveform);
         if (!armed())
             arm_when_ready(waveform);
+        else if (cycle_broken_ || cycles_ == check_period_at_)
+            check_period(waveform);
     } else {
         if (aperiodic_cycles_++ == 0)
             aperiodic_from_ = position_ - cycle_.count;
@@ -183,7 +206,19 @@ void Watch::close_cycle(const Waveform& waveform) {
     }
     cycle_ = {};
     cycle_peak_ = 0;
+    cycle_lull_ = unlimited;
     cycle_broken_ = false;
+}
+
+void Watch::check_period(const Waveform& waveform) {
+    // A waveform also repeats after several periods, so a break can leave the lock on a multiple.
+    if (cycle_broken_) {
+        check_period_at_ = cycles_ + 2;
+    } else if (const auto found = search_.find(waveform, position_);
+               found && *found < 0.6 * period_) {
+        lost_at_ = position_;
+        lock(*found);
+    }
 }
 
 void Watch::follow_period(double correction) {
@@ -243,8 +278,13 @@ void Watch::arm_when_ready(const Waveform& waveform) {
         next_search_ = position_ + static_cast<int64_t>(4 * nominal_period_);
         return;
     }
-    state_ = State::armed;
+    if (const auto found = search_.find(waveform, position_); found && *found < 0.6 * period_)
+        return lock(*found);
     typical_peak_ = floor_.typical_peak(level_);
+    // Three loud cycles may all belong to one fault.
+    if (typical_peak_ > certain_break * level_ && floor_.size() < cycles_to_learn_loud_floor)
+        return;
+    state_ = State::armed;
     // Now that the threshold is known, it applies to the cycles that taught it.
     for (int age = 0; age < floor_.size(); ++age)
         if (floor_.cycle(age).peak > threshold())

@@ -52,6 +52,9 @@ private:
     void lock(double period);
     void examine(const Waveform& waveform, int64_t end);
     void classify(const Waveform& waveform, int64_t first_hit, int64_t last_hit, double peak);
+    /// The quietest few samples of the residuals just computed.
+    double lull(int channels, int count) const;
+    void check_period(const Waveform& waveform);
     void close_cycle(const Waveform& waveform);
     void follow_period(double correction);
     void follow_interferer(const Waveform& waveform);
@@ -75,9 +78,9 @@ private:
     double evidence_ = 0;
 
     Repetition cycle_;
-    double cycle_peak_ = 0;
+    double cycle_peak_ = 0, cycle_lull_ = unlimited;
     bool cycle_broken_ = false;
-    int64_t cycles_ = 0;
+    int64_t cycles_ = 0, check_period_at_ = 0;
     int aperiodic_cycles_ = 0, broken_cycles_ = 0;
     int64_t aperiodic_from_ = 0;
 
