@@ -157,14 +157,32 @@ class _ShortCapture:
         )
 
 
-class _Counter:
-    count = 0
+class _Spectra:
+    """Counts spectra, and blanks the orders that a slower stretch of a recording cannot hold."""
+
+    def __init__(self, source: Input, writers: Sequence[Writer]) -> None:
+        self._source, self._writers = source, writers
+        self.count = 0
 
     def write(self, rows: Array, origin: Instant) -> None:
         self.count += len(rows)
+        for row in rows:
+            self._blank_lost_orders(row)
+        for writer in self._writers:
+            writer.write(rows, origin)
 
     def close(self) -> None:
-        pass
+        close_all(self._writers)
+
+    def _blank_lost_orders(self, row: Any) -> None:
+        recording, reach = self._source.recording, 10 / self._source.nominal
+        highest = recording.bandwidth(row["time"] - reach, row["time"] + reach) / row["frequency"]
+        if not highest < len(row["magnitude"]) - 1:
+            return
+        for field in ("magnitude", "phase", "interharmonic"):
+            row[field][int(highest) + 1 :] = np.nan
+        row["thd"] = np.sqrt(np.nansum(row["magnitude"][2:] ** 2)) / row["magnitude"][1]
+        recording.warn("it is resampled, so orders above 0.3 times its own rate are left empty")
 
 
 def run_harmonics(
@@ -187,11 +205,9 @@ def run_harmonics(
         clip_level=source.recording.clip_level,
         **options,
     )
-    counter = _Counter()
-    number = _run(
-        source, source.chunks(), chain, [counter, *writers], realtime, **spectrum_layout(orders)
-    )
-    if counter.count == 0 and number is None:
+    spectra = _Spectra(source, writers)
+    number = _run(source, source.chunks(), chain, [spectra], realtime, **spectrum_layout(orders))
+    if spectra.count == 0 and number is None:
         needed = chain.shortest_input()
         raise source.recording.error(
             f"too short: it must be at least {needed:.2f} s for one window"

@@ -6,20 +6,23 @@ from .reports import REPORT, Array, Status
 
 _MOST_POINTS = 4000
 _MOST_HARMONICS = 15
+_FUNDAMENTAL = range(1, 2)
 _FEWEST_CYCLES = 1.2
 _LEAST_EXPLAINED = 0.9  # of the AC power
 _STEADY = 0.005  # slow residual over amplitude; a jump of about a degree leaves this
 
 
-def _solve(time: Array, samples: Array, frequency: float, orders: int) -> tuple[Array, Array]:
+def _solve(time: Array, samples: Array, frequency: float, orders: range) -> tuple[Array, Array]:
     """Each phase's peak phasor at time 0, and the residual."""
-    turns = np.exp(2j * np.pi * frequency * np.outer(time, np.arange(1, orders + 1)))
+    turns = np.exp(2j * np.pi * frequency * np.outer(time, orders))
     basis = np.column_stack([turns.real, -turns.imag, np.ones(len(time))])
     weights = np.linalg.lstsq(basis, samples, rcond=None)[0]
-    return weights[0] + 1j * weights[orders], samples - basis @ weights
+    return weights[0] + 1j * weights[len(orders)], samples - basis @ weights
 
 
-def _best_frequency(time: Array, samples: Array, rate: float, nominal: float) -> tuple[float, int]:
+def _best_frequency(
+    time: Array, samples: Array, rate: float, nominal: float
+) -> tuple[float, range]:
     from scipy.optimize import minimize_scalar
 
     duration = time[-1] - time[0]
@@ -28,19 +31,21 @@ def _best_frequency(time: Array, samples: Array, rate: float, nominal: float) ->
         max(0.2 * nominal, _FEWEST_CYCLES / duration), min(2 * nominal + step, rate / 3), step
     )
     if len(grid) < 3:
-        return np.nan, 1
+        return np.nan, _FUNDAMENTAL
 
-    def misfit(frequency: float, orders: int) -> float:
+    def misfit(frequency: float, orders: range) -> float:
         return float((_solve(time, samples, frequency, orders)[1] ** 2).sum())
 
-    best = min(grid, key=lambda frequency: misfit(frequency, 1))
-    orders = int(np.clip(min(0.45 * rate / best, len(time) / 6), 1, _MOST_HARMONICS))
-    for stage_orders, reach in ((1, step), (orders, step / 2)):
+    best = min(grid, key=lambda frequency: misfit(frequency, _FUNDAMENTAL))
+    highest = int(np.clip(min(0.45 * rate / best, len(time) / 6), 1, _MOST_HARMONICS))
+    # With even orders too, a model of under three cycles would fit a jump as well.
+    orders = range(1, highest + 1, 1 if best * duration >= 3 else 2)
+    for stage_orders, reach in ((_FUNDAMENTAL, step), (orders, step / 2)):
         bounds = best - reach, best + reach
         best = minimize_scalar(
             misfit, bounds=bounds, args=(stage_orders,), method="bounded", options={"xatol": 1e-7}
         ).x
-    return (best, orders) if best * duration >= _FEWEST_CYCLES else (np.nan, 1)
+    return (best, orders) if best * duration >= _FEWEST_CYCLES else (np.nan, _FUNDAMENTAL)
 
 
 def fit_record(

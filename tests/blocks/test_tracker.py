@@ -284,3 +284,48 @@ def test_real_mains(name, median, glitches, profile):
     assert np.abs(frequency - median_filter(frequency, 2 * round(median) + 1)).max() < 0.1
     for glitch in glitches:
         assert reports["status"][np.abs(reports["time"] - glitch) < 0.11].any()
+
+
+def assert_good_is_right(samples, profile, frequency=50):
+    kept = good(gridfreq.track(samples, 6400, nominal=50, profile=profile))
+    truth = frequency(kept["time"]) if callable(frequency) else frequency
+    assert np.abs(kept["frequency"] - truth).max() < (0.01 if profile == "measurement" else 0.05)
+    return kept
+
+
+TIME = np.arange(3 * 6400) / 6400
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize(("degrees", "seconds"), [(10, 0.002), (10, 0.01), (30, 0.02)])
+def test_a_jump_that_takes_some_milliseconds(profile, degrees, seconds):
+    for start in 1.5 + np.arange(8) / 400:
+        jump = np.radians(degrees) * np.clip((TIME - start) / seconds, 0, 1)
+        assert_good_is_right(np.cos(100 * np.pi * TIME + jump), profile)
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("every", [0.06, 0.1])
+def test_frequent_lost_samples_do_not_pass_for_noise(profile, every):
+    lost = 3 / 6400 * np.floor(np.maximum(TIME - 1, 0) / every)
+    assert_good_is_right(np.cos(100 * np.pi * (TIME + lost)), profile)
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_dip_in_the_first_cycles(profile):
+    in_dip = (TIME > 0.07) & (TIME < 0.13)
+    assert_good_is_right((1 - 0.3 * in_dip) * np.cos(100 * np.pi * TIME + 0.14 * in_dip), profile)
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_the_lock_does_not_stay_on_two_periods(profile):
+    samples = np.cos(50 * np.pi * (TIME + np.maximum(TIME - 1.503, 0)))
+    kept = assert_good_is_right(samples, profile, lambda time: np.where(time > 1.503, 50, 25))
+    assert kept["time"][-1] > 2.5
+
+
+@pytest.mark.parametrize("seconds", [0.03, 0.04])
+def test_a_jump_in_a_capture_of_two_cycles_is_not_good(seconds):
+    time = TIME[: round(6400 * seconds)]
+    samples = np.cos(100 * np.pi * time + np.radians(10) * (time > seconds / 2))
+    assert gridfreq.track(samples, 6400, nominal=50)["status"].tolist() == [Status.DISTURBED]

@@ -151,3 +151,19 @@ def test_help_imports_nothing_heavy():
         "finally: print({'gnuradio.gr', 'scipy', 'matplotlib'} & set(sys.modules))"
     )
     assert result.stdout.endswith("set()\n")
+
+
+def test_json_lines_are_not_appended_to_another_table(wav, tmp_path):
+    log = tmp_path / "log.jsonl"
+    for _ in range(2):
+        assert command("track", wav(), "-o", log, "--append").returncode == 0
+    before = log.read_text()
+    refused = command("harmonics", wav(), "-o", log, "--append")
+    assert (refused.returncode, log.read_text()) == (2, before)
+
+
+def test_an_interval_s_mean_does_not_depend_on_the_report_rate(wav):
+    time = np.arange(8000 * 21) / 8000
+    path = wav(0.5 * np.cos(100 * np.pi * time + 0.1 * np.sin(2 * np.pi * time)))
+    rows = table(command("track", path, "--interval", 10, "--report-rate", 1).stdout)
+    assert abs(float(rows[1]["frequency_hz"]) - 50) < 1e-3

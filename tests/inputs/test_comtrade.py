@@ -9,7 +9,7 @@ from gnuradio.gridfreq.checks import InputError
 from gnuradio.gridfreq.sinks.writer_sink import Collector
 from gnuradio.gridfreq.sources.inputs import open_input, open_recording
 from gnuradio.gridfreq.sources.selection import InputOptions
-from helpers import RECORDINGS, good, needs_recordings
+from helpers import RECORDINGS, command, good, needs_recordings, table
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -324,3 +324,37 @@ def test_real_records(name, channel, median, tolerance, below, above):
 @needs_recordings
 def test_noise_is_no_signal():
     assert np.isnan(track(RECORDINGS / "comtrade/ritm-binary32/5.cfg")["frequency"]).all()
+
+
+@pytest.mark.parametrize(
+    ("true_rate", "stated_rate", "stamp_step"),
+    [(1e6 / 157, 6400, 157), (1e6 / 626, 1600, 626), (4800, 4800, 210), (4000, 4800, 250)],
+)
+def test_stamps_in_whole_ticks(tmp_path, true_rate, stated_rate, stamp_step):
+    rows = np.arange(2 * stated_rate)
+    path = write_record(tmp_path, rows / true_rate, ((stated_rate, len(rows)),), rows * stamp_step)
+    assert_right(track(path))
+
+
+def test_a_gap_of_forty_minutes(tmp_path):
+    times = np.arange(2400) / 1200
+    reports = track(write_record(tmp_path, times + 2400 * (times >= 1)))
+    assert_right(reports, share=0.7)
+    assert reports["time"][-1] > 2401
+
+
+def test_zero_padding_is_no_sample(tmp_path):
+    path = write_record(tmp_path, rates=((0, 2400),))
+    with path.with_suffix(".dat").open("ab") as file:
+        file.write(bytes(512))
+    assert_right(track(path))
+
+
+def test_orders_that_a_slow_stretch_cannot_hold_are_empty(tmp_path):
+    times = np.cumsum(np.r_[0, np.full(3999, 1 / 4000), np.full(1000, 1 / 1000)])
+    path = write_record(tmp_path, times, ((4000, 4000), (1000, 5000)))
+    rows = table(command("harmonics", path).stdout)
+    assert [(row["h5_rms"] != "", row["h9_rms"] != "") for row in (rows[1], rows[-1])] == [
+        (True, True),
+        (True, False),
+    ]

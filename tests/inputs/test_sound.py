@@ -95,3 +95,19 @@ def test_the_source_block_tags_its_stream_and_can_be_resampled(wav):
         "rx_rate": "1000.1",
     }
     assert np.allclose(sink.data()[20:2900], SAMPLES[160:23200:8], atol=1e-4)
+
+
+def test_a_wav_whose_length_was_last_written_early(wav, caplog):
+    path = wav(subtype="PCM_16")
+    data = bytearray(path.read_bytes())
+    place = data.index(b"data") + 4
+    data[place : place + 4] = (16000).to_bytes(4, "little")
+    path.write_bytes(data)
+    assert np.abs(read(path)[:, 0] - SAMPLES).max() < 1e-4
+    assert "more samples than its header states" in caplog.text
+
+
+def test_a_chunk_after_the_samples_is_not_read_as_samples(wav):
+    path = wav(subtype="PCM_16")
+    path.write_bytes(path.read_bytes() + b"LIST" + (8000).to_bytes(4, "little") + b"x" * 8000)
+    assert len(read(path)) == len(SAMPLES)

@@ -209,3 +209,55 @@ def test_a_laboratory_generator_before_its_fault():
     assert np.median(good(reports)["frequency"]) == pytest.approx(
         minimize_scalar(misfit, bounds=(59, 61), method="bounded").x, abs=0.005
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "layout", "options"),
+    [
+        (["X,CH1,Start,Increment,", "Sequence,Volt,0,3.33333333e-04"], "{n},{v:.2f},", {}),
+        (["U"], "{v:.2f}", {"sample_rate": RATE}),
+        (["Sample Rate,3000", "Time,CH1"], "{t:.2f},{v:.2f}", {}),
+        (
+            ["***End_of_Header***", "Delta_X\t3.33333333E-4", "***End_of_Header***", "X_Value\tU"],
+            "\t{v:.2f}",
+            {},
+        ),
+    ],
+)
+def test_a_short_capture_timed_by_its_header(tmp_path, header, layout, options):
+    reports, _ = track(tmp_path / "a.csv", header + lines(layout, TIMES[:300]), **options)
+    assert_right(reports)
+
+
+@pytest.mark.parametrize(
+    ("layout", "unit"), [("{t:.1f}", 1), ("{t:.2E}", 1), ("{s:.4g}", 1), ("{t:.13f}", 86400)]
+)
+def test_coarse_stamps_and_days(tmp_path, layout, unit):
+    rows = [
+        layout.format(t=t / unit, s=9 + t) + f",{v:.2f}"
+        for t, v in zip(TIMES, volts(TIMES), strict=True)
+    ]
+    assert_right(track(tmp_path / "a.csv", ["time,v", *rows])[0], 3e-3)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (["time,v", *lines("{t:.2f},{v:.2f}", TIMES[:300])], "only to about"),
+        (["dt,0.000333", "v", *lines("{v:.2f}")], "looks rounded"),
+    ],
+)
+def test_a_doubtful_rate_is_pointed_out(tmp_path, caplog, content, warning):
+    track(tmp_path / "a.csv", content)
+    assert warning in caplog.text
+
+
+def test_rows_that_are_often_dropped(tmp_path):
+    times = TIMES[np.random.default_rng(1).random(len(TIMES)) > 0.08]
+    assert_right(track(tmp_path / "a.csv", lines("{t:.6f},{v:.3f}", times))[0])
+
+
+@pytest.mark.parametrize("even_rows", [6000, 40000])
+def test_a_step_that_begins_to_vary_late(tmp_path, even_rows):
+    steps = np.r_[np.full(even_rows, 1e-5), np.random.default_rng(1).uniform(5e-5, 4e-4, 5000)]
+    assert_right(track(tmp_path / "a.txt", lines("{t:.15e}\t{v:.9e}", np.cumsum(steps)))[0])

@@ -195,6 +195,7 @@ void Watch::close_cycle(const Waveform& waveform) {
         if (!armed() || aperiodic_cycles_ > aperiodic_cycles_allowed) {
             if (armed()) {
                 lost_at_ = aperiodic_from_;
+                lost_peak_ = typical_peak_;
                 failed_searches_ = 0;
             }
             state_ = State::searching;
@@ -281,8 +282,9 @@ void Watch::arm_when_ready(const Waveform& waveform) {
     if (const auto found = search_.find(waveform, position_); found && *found < 0.6 * period_)
         return lock(*found);
     typical_peak_ = floor_.typical_peak(level_);
-    // Three loud cycles may all belong to one fault.
-    if (typical_peak_ > certain_break * level_ && floor_.size() < cycles_to_learn_loud_floor)
+    // Three loud cycles may all belong to one fault, unless the last lock was as loud.
+    if (typical_peak_ > std::max(certain_break * level_, threshold_over_floor * lost_peak_) &&
+        floor_.size() < cycles_to_learn_loud_floor)
         return;
     state_ = State::armed;
     // Now that the threshold is known, it applies to the cycles that taught it.

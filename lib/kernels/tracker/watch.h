@@ -76,6 +76,7 @@ private:
     int64_t trusted_from_ = 0, lost_at_ = never;
     double period_, level_ = 0, typical_peak_ = 0;
     double evidence_ = 0;
+    double lost_peak_ = 0; ///< the typical peak when the last lock was lost
 
     Repetition cycle_;
     double cycle_peak_ = 0, cycle_lull_ = unlimited;

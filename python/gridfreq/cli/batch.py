@@ -56,7 +56,10 @@ def _find_files(names: list[str], results: Path) -> list[Path]:
         ]
     if not found:
         raise InputError(f"{', '.join(names)}: holds no recordings ({' '.join(FOLDER_SUFFIXES)})")
-    return list({file.resolve(): file for file in found}.values())
+    unique: dict[frozenset[Path], Path] = {}
+    for file in found:  # a pattern names a record twice, by its .cfg and its .dat
+        unique.setdefault(frozenset(part.resolve() for part in files_of(str(file))), file)
+    return list(unique.values())
 
 
 def _result_stems(files: list[Path], results: Path, suffixes: list[str]) -> list[Path]:
@@ -88,7 +91,7 @@ def track_file(options: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
         raise InputError(f"{options.input}: interrupted")
     source, summary = job.source, job.summary
     values = (
-        summary.last_time,
+        job.seconds,
         source.nominal,
         summary.good_share,
         summary.median,

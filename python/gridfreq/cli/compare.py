@@ -7,6 +7,8 @@ from ..blocks.methods import METHODS, PROFILES
 from .options import add_input, add_output
 from .terminal import aligned, progress_bar, say
 
+_FEWEST_CYCLES = 16  # the tracker's window and its start
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input(parser)
@@ -47,6 +49,10 @@ def run(options: argparse.Namespace) -> int:
         if source.recording.live:
             raise source.recording.error(
                 "compare reads its input once for each method; save it to a file"
+            )
+        if job.seconds < _FEWEST_CYCLES / source.nominal:
+            raise source.recording.error(
+                f"too short: comparing needs {_FEWEST_CYCLES} cycles; gridfreq track measures less"
             )
         for method in METHODS:
             summary = job.summary if reference is None else Summary(source.nominal)

@@ -109,6 +109,11 @@ class Job:
     def title(self) -> str:
         return f"{Path(self.source.recording.name).name}: {self._channel_names()}"
 
+    @property
+    def seconds(self) -> float:
+        length = self.source.recording.length
+        return length / self.source.sample_rate if length else self.summary.last_time
+
     def table(self, columns: Sequence[Column]) -> TableWriter:
         is_json = str(self.options.output).lower().endswith((".jsonl", ".ndjson"))
         return TableWriter(
@@ -142,15 +147,15 @@ class Job:
             if len(recording.channels) > self.source.phases
             else ""
         )
-        raise recording.error(f"no signal: found no mains in {self._channel_names()}{others}")
+        raise recording.error(
+            f"no signal: found no mains in {self._channel_names()}{others}; "
+            f"if it is far from {nominal:g} Hz, give --nominal"
+        )
 
     def heading(self) -> list[str]:
         source, recording = self.source, self.source.recording
-        seconds = (
-            recording.length / source.sample_rate if recording.length else self.summary.last_time
-        )
         lines = [
-            f"{recording.name}: {seconds:.6g} s at {source.sample_rate:.7g} samples/s, "
+            f"{recording.name}: {self.seconds:.6g} s at {source.sample_rate:.7g} samples/s, "
             f"{self._channel_names()}, nominal {source.nominal:g} Hz"
         ]
         meter = (

@@ -72,6 +72,8 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
         report_rate = source.nominal if options.report_rate is None else options.report_rate
         intervals = None
         if options.interval is not None:
+            if 0 < report_rate < source.nominal and not options.serve_pmu:
+                report_rate = source.nominal  # a mean of sparse reports would alias
             intervals = _IntervalWriter(
                 Intervals(options.interval, report_rate), job.table(INTERVAL_COLUMNS)
             )

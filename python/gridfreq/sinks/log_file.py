@@ -1,6 +1,7 @@
 """A text file that holds whole lines at every moment, whatever ends the run."""
 
 import os
+import re
 import stat
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from ..checks import InputError
 
 _TAIL = 1 << 16  # longer than any line
+_JSON_KEY = re.compile(r'"(\w+)"\s*:')
 
 
 def require_writable(path: str | os.PathLike[str]) -> Path:
@@ -48,7 +50,7 @@ class LogFile:
             return
         try:
             if self._descriptor is None or path != self._current:
-                lines = self._open(path, header) + lines
+                lines = self._open(path, header, lines) + lines
             self._write_whole(lines.encode())
         except BrokenPipeError:
             raise
@@ -60,7 +62,7 @@ class LogFile:
         if descriptor is not None:
             os.close(descriptor)
 
-    def _open(self, path: Path | None, header: str) -> str:
+    def _open(self, path: Path | None, header: str, lines: str) -> str:
         """Returns what must come before the first row."""
         self.close()
         self._current = path
@@ -69,7 +71,7 @@ class LogFile:
             self._descriptor = os.dup(1)
             return header
         continues = self._append and path.is_file() and path.stat().st_size > 0
-        lead = _continuation(path, header) if continues else header
+        lead = _continuation(path, header, lines) if continues else header
         mode = os.O_APPEND if self._append else os.O_TRUNC
         self._descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | mode, 0o666)
         self._append = True  # a flowgraph that is locked and unlocked closes and reopens the file
@@ -89,11 +91,16 @@ class LogFile:
             raise
 
 
-def _continuation(path: Path, header: str) -> str:
+def _continuation(path: Path, header: str, lines: str) -> str:
     """Check that a file holds the same table; a last line cut by a power failure gets its end."""
     with path.open("rb") as file:
         first = file.readline(_TAIL).decode("utf-8-sig", "replace").rstrip("\r\n")
-        if (first != header.rstrip("\n")) if header else not first.startswith("{"):
+        if header:
+            is_same = first == header.rstrip("\n")
+        else:
+            keys = _JSON_KEY.findall(lines.partition("\n")[0])
+            is_same = first.startswith("{") and keys in ([], _JSON_KEY.findall(first))
+        if not is_same:
             raise InputError(f"{path}: cannot append: it holds other columns; name a new file")
         file.seek(-1, os.SEEK_END)
         return "" if file.read() == b"\n" else "\n"

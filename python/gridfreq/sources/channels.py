@@ -61,9 +61,9 @@ def _waves(block: Array, sample_rate: float, nominal: float | None) -> list[Wave
 
 
 def _first_waves(
-    recording: Recording, columns: Sequence[int], nominal: float | None
+    recording: Recording, columns: Sequence[int], nominal: float | None, fewest: int = 1
 ) -> dict[int, Wave]:
-    """The live channels in the first stretch that has any."""
+    """The live channels in the first stretch that has enough of them."""
     length = int(
         np.clip(
             0.5 * recording.sample_rate,
@@ -73,7 +73,8 @@ def _first_waves(
     )
     for block in islice(blocks_of(recording.preview(columns), length), _MOST_BLOCKS):
         waves = dict(zip(columns, _waves(block, recording.sample_rate, nominal), strict=True))
-        if live := {column: wave for column, wave in waves.items() if wave.share > _LIVE_SHARE}:
+        live = {column: wave for column, wave in waves.items() if wave.share > _LIVE_SHARE}
+        if len(live) >= fewest:
             return live
     return {}
 
@@ -156,14 +157,17 @@ def named_columns(recording: Recording, names: str | Sequence[str | int]) -> lis
 
 def in_phase_order(recording: Recording, columns: list[int], nominal: float | None) -> list[int]:
     """With B and C swapped if they turn the wrong way: the positive sequence would be nothing."""
-    live = _first_waves(recording, columns, nominal) if len(columns) == 3 else {}
-    if len(live) == 3:
+    live = _first_waves(recording, columns, nominal, 3) if len(columns) == 3 else {}
+    if live:
         zero, positive, negative = _sequences([live[column] for column in columns])
         if negative > 2 * max(positive, zero):
             recording.warn(
                 "the phase order is reversed; measuring with the second and third swapped"
             )
             return [columns[0], columns[2], columns[1]]
-        if zero > 2 * positive:
-            recording.warn("the three channels are not a three-phase set; choose one of them")
+        if zero > 1.2 * positive:
+            recording.warn(
+                "the three channels are not a three-phase set, or one is inverted; choose one of "
+                "them"
+            )
     return columns

@@ -10,14 +10,15 @@ from .live.clock import Stamper
 from .live.pipe import Pipe
 from .live.sound_card import SoundCard
 from .live.stream import Stream
-from .raw import RawFile
+from .raw import RawFile, open_unfinished_wav
 from .recording import Recording
 from .selection import Input, InputOptions
-from .sound_file import SoundFile, is_unfinished_wav
+from .sound_file import SoundFile
 from .text.table import TextTable
 
 SOUND_SUFFIXES = (".wav", ".flac", ".rf64", ".w64", ".aif", ".aiff", ".au", ".caf", ".ogg", ".mp3")
-FOLDER_SUFFIXES = (*SOUND_SUFFIXES, ".cfg", ".cff", ".csv", ".tsv")  # what a batch looks for
+#: what a batch looks for
+FOLDER_SUFFIXES = (*SOUND_SUFFIXES, ".cfg", ".cff", ".csv", ".tsv", ".lvm")
 _SOUND_MAGIC = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"FORM", b"OggS", b"riff", b".snd", b"caff")
 
 
@@ -33,7 +34,7 @@ def _open_file(path: Path, options: InputOptions) -> Recording:
     info = path.stat()
     if stat.S_ISDIR(info.st_mode):
         raise InputError(f"{path}: is a folder; name a file in it")
-    if not stat.S_ISREG(info.st_mode) or (options.raw is None and is_unfinished_wav(path)):
+    if not stat.S_ISREG(info.st_mode):
         return Pipe(
             str(path),
             os.open(path, os.O_RDONLY),
@@ -53,7 +54,9 @@ def _open_file(path: Path, options: InputOptions) -> Recording:
     if suffix in (".cfg", ".cff") or (suffix == ".dat" and sibling(path, ".cfg")):
         return Comtrade(path, options.sample_rate)
     if magic in _SOUND_MAGIC or suffix in SOUND_SUFFIXES:
-        return SoundFile(path, options.sample_rate)
+        return open_unfinished_wav(path, options.sample_rate) or SoundFile(
+            path, options.sample_rate
+        )
     return TextTable(path, options.sample_rate)
 
 

@@ -1,6 +1,7 @@
 """What every input looks like to the rest of the package."""
 
 import logging
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -51,6 +52,10 @@ class Recording:
     def preview(self, columns: Sequence[int]) -> Iterator[Chunk]:
         """As `chunks`, for a look that may stop early and uses nothing up."""
         return self.chunks(columns)
+
+    def bandwidth(self, start: float, stop: float) -> float:
+        """The highest frequency that resampling leaves intact between two times."""
+        return math.inf
 
     def close(self) -> None:
         """Let go of a device."""

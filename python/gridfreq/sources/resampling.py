@@ -27,9 +27,16 @@ def interpolate(times: Array, values: Array, wanted: Array) -> Array:
 
 
 def regrid(
-    blocks: Iterable[tuple[Array, Array]], start: float, rate: float, skews: Array
+    blocks: Iterable[tuple[Array, Array]],
+    start: float,
+    rate: float,
+    skews: Array,
+    longest_step: float,
 ) -> Iterator[Array]:
-    """Resample unbroken (times, rows) from `start` on. Channel k was sampled `skews[k]` late."""
+    """Resample unbroken (times, rows) from `start` on. Channel k was sampled `skews[k]` late.
+
+    What lies in a step longer than `longest_step` is missing.
+    """
     times, rows = np.empty(0), np.empty((0, len(skews)))
     given = 0
 
@@ -40,12 +47,15 @@ def regrid(
             wanted = start + np.arange(given, min(stop, given + _MOST_OUTPUT)) / rate
             low, high = np.searchsorted(times, wanted[[0, -1]])
             near = slice(max(low - _OVERLAP, 0), high + _OVERLAP)
-            yield np.column_stack(
+            block = np.column_stack(
                 [
                     interpolate(times[near], rows[near, k], wanted - skew)
                     for k, skew in enumerate(skews)
                 ]
             )
+            steps = np.r_[0, np.diff(times), 0]
+            block[steps[np.searchsorted(times, wanted)] > longest_step] = np.nan
+            yield block
             given += len(wanted)
 
     for new_times, new_rows in blocks:

@@ -16,13 +16,6 @@ _CLIP_LEVELS = {"PCM_U8": 127 / 128, "PCM_S8": 127 / 128, "ULAW": 0.98, "ALAW": 
 _SALVAGE_FRAMES = 256
 
 
-def is_unfinished_wav(path: Path) -> bool:
-    """A recorder that died left a length of zero before its samples. libsndfile believes it."""
-    with path.open("rb") as file:
-        head = file.read(4096)
-    return head.startswith(b"RIFF") and b"data\0\0\0\0" in head[:256] and len(head) == 4096
-
-
 class SoundFile(Recording):
     """Samples as shares of full scale."""
 

@@ -3,7 +3,7 @@
 import bisect
 import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 
 import numpy as np
 
@@ -11,11 +11,14 @@ from ..reports import ZERO, Array
 from .chunks import Chunk
 from .nominal import GRIDS, strongest_tone
 from .recording import MAX_SAMPLE_RATE, Recording
-from .resampling import interpolate, regrid
+from .resampling import regrid
 from .timeline import ENDLESS, Segment, Timeline, fit_timeline, is_gap, jitter_of, require_forward
+from .unevenness import LEAST_JITTER, sampling_is_uneven
 
 _PROBE_CHANNELS = 32
 _MOST_UPSAMPLING = 20
+_INTACT_BAND = 0.3  # of the rate; the spline is 0.6 % off there
+_MOST_DOUBT = 2e-5  # 1 mHz
 
 
 class TimedRecording(Recording):
@@ -36,11 +39,52 @@ class TimedRecording(Recording):
         """The rows' own time stamps in seconds."""
         raise NotImplementedError
 
-    def use_stamps(self) -> None:
-        """Take time from the rows' stamps alone."""
-        self._is_irregular = self._stamps_are_exact()
-        if not self._is_irregular:
-            return self.use_timeline(fit_timeline(self.stamps()))
+    def use_stamps(self, stated_rate: float | None = None) -> None:
+        """Take time from the rows' stamps, or from a stated rate that they cannot improve on."""
+        timeline = self._fit_stamps()
+        if timeline is None:
+            return self._use_uneven_stamps()
+        step = max(timeline.segments, key=lambda segment: segment.count).step
+        is_whole = len(timeline.segments) == 1
+        if stated_rate and is_whole and abs(stated_rate * step - 1) < 3 * timeline.doubt:
+            self.details["time from"] = "the header"
+            timeline = Timeline.uniform(stated_rate, timeline.rows)
+        elif timeline.doubt > _MOST_DOUBT:
+            self.warn(
+                f"its time stamps give the rate, and so the frequency, only to about "
+                f"{1e6 * timeline.doubt:.0f} ppm; give --sample-rate if you know it"
+            )
+        self.use_timeline(timeline)
+        self.warn_if_rounded(step)
+
+    def warn_if_rounded(self, step: float) -> None:
+        """208 µs is more often 4800 samples/s than 4807.69."""
+        is_short = math.isclose(step, float(f"{step:.3g}"), rel_tol=1e-8)
+        if is_short and not math.isclose(1 / step, round(2 / step) / 2, rel_tol=1e-7):
+            self.warn(
+                f"its step of {step:.3g} s looks rounded, which would scale the frequency; "
+                "give --sample-rate if you know it"
+            )
+
+    def _fit_stamps(self) -> Timeline | None:
+        """None if the sampling really was uneven."""
+        first = next(self.stamps(), np.empty(0))
+        if self._stamps_are_exact(0, first):
+            return None
+        worst = 4 * jitter_of(first), 0, first
+
+        def watched() -> Iterator[Array]:
+            nonlocal worst
+            for index, stamps in enumerate(self.stamps()):
+                yield stamps
+                if (jitter := jitter_of(stamps)) > worst[0]:
+                    worst = jitter, index, stamps
+
+        timeline = fit_timeline(watched())
+        return None if worst[1] and self._stamps_are_exact(*worst[1:]) else timeline
+
+    def _use_uneven_stamps(self) -> None:
+        self._is_irregular = True
         rows, last = 0, 0.0
         for stamps in self.stamps():
             require_forward(np.r_[last, stamps], rows - 1, 0)
@@ -79,8 +123,24 @@ class TimedRecording(Recording):
         cycles_per_sample, share = max(tones, key=lambda tone: tone[1])
         if share < 0.3:
             return math.inf
-        nominals = (*GRIDS, self.nominal or GRIDS[0])
-        return min(abs(math.log(cycles_per_sample * rate / nominal)) for nominal in nominals)
+        # 4800 samples/s taken for 4000 turns one grid into the other; the stated one is likelier.
+        return min(
+            abs(math.log(cycles_per_sample * rate / nominal))
+            + 0.05 * (self.nominal not in (None, nominal))
+            for nominal in (*GRIDS, self.nominal or GRIDS[0])
+        )
+
+    def bandwidth(self, start: float, stop: float) -> float:
+        first = bisect.bisect(self._stretches, start, key=lambda stretch: stretch[0].time)
+        stretch = self._stretches[max(first - 1, 0)]
+        if self._is_even(stretch):
+            return math.inf
+        steps = [s.step for s in stretch if s.time <= stop and s.time_of(s.stop) >= start]
+        return _INTACT_BAND / max(steps, default=stretch[0].step)
+
+    def _is_even(self, stretch: list[Segment]) -> bool:
+        is_one_rate = len(stretch) == 1 and abs(stretch[0].step * self.sample_rate - 1) < 0.005
+        return is_one_rate and not self._is_irregular
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
         start = self.start or ZERO
@@ -90,14 +150,17 @@ class TimedRecording(Recording):
         for index, pieces in groupby(self._pieces(columns), lambda piece: piece[0]):
             stretch = self._stretches[index]
             first, rate = stretch[0], self.sample_rate
-            is_even = len(stretch) == 1 and abs(first.step * rate - 1) < 0.005
-            if is_even and not (skews.any() or self._is_irregular):
+            if self._is_even(stretch) and not skews.any():
                 # A short stretch's own stamps give its rate less well than the rest of the file.
                 rate = 1 / first.step if first.count > 1000 else rate
                 blocks: Iterator[Array] = (rows for _, _, rows in pieces)
             else:
                 blocks = regrid(
-                    ((times, rows) for _, times, rows in pieces), first.time, rate, skews
+                    ((times, rows) for _, times, rows in pieces),
+                    first.time,
+                    rate,
+                    skews,
+                    1.01 / self._slowest_rate(),
                 )
             for count, block in enumerate(blocks):
                 yield Chunk(block) if count else Chunk(block, start.plus(first.time), rate)
@@ -121,8 +184,11 @@ class TimedRecording(Recording):
                 yield index, times[low:high], block[low:high]
             done += len(block)
 
+    def _slowest_rate(self) -> float:
+        return 6 * min(self.nominal or GRIDS[0], GRIDS[0])
+
     def _waveform_stretches(self, segments: list[Segment]) -> list[list[Segment]]:
-        slowest = 6 * min(self.nominal or GRIDS[0], GRIDS[0])
+        slowest = self._slowest_rate()
         kept = [segment for segment in segments if 1 / segment.step >= slowest] or segments
         if sum(s.count for s in segments) - sum(s.count for s in kept) > 2:
             self.warn(f"skipped the rows under {slowest:g} samples/s, which hold no waveform")
@@ -133,29 +199,14 @@ class TimedRecording(Recording):
             stretches[-1].append(after)
         return stretches
 
-    def _probe(self) -> Array:
-        block = next(self.rows(range(min(len(self.channels), _PROBE_CHANNELS))), None)
+    def _probe(self, index: int = 0) -> Array:
+        blocks = self.rows(range(min(len(self.channels), _PROBE_CHANNELS)))
+        block = next(islice(blocks, index, None), None)
         if block is None:
             raise self.error("holds no samples")
         return block
 
-    def _stamps_are_exact(self) -> bool:
-        """Whether uneven stamps are when the samples were taken, not errors in writing that down.
-
-        The waveform decides: it is smoother on the true time base.
-        """
-        block, stamps = self._probe(), next(self.stamps())
-        if not np.isfinite(stamps).all() or jitter_of(stamps) < 0.002:
+    def _stamps_are_exact(self, block_index: int, stamps: Array) -> bool:
+        if not np.isfinite(stamps).all() or jitter_of(stamps) < LEAST_JITTER:
             return False
-        count = min(len(block), len(stamps), 5000)
-        advances = np.r_[True, stamps[1:count] > np.maximum.accumulate(stamps[: count - 1])]
-        if count < 32 or advances.mean() < 0.9:
-            return False
-        times, rows = stamps[:count][advances], np.nan_to_num(block[:count][advances])
-        even = np.linspace(times[0], times[-1], len(times))
-        # Medians, so that a gap or a fault does not decide.
-        return any(
-            np.median(np.abs(np.diff(interpolate(times, column, even), 4)))
-            < 0.4 * np.median(np.abs(np.diff(column, 4)))
-            for column in rows.T
-        )
+        return sampling_is_uneven(stamps, self._probe(block_index))

@@ -36,6 +36,7 @@ class Segment:
 @dataclass
 class Timeline:
     segments: list[Segment]
+    doubt: float = 0  #: the relative standard error of the rate, where stamps gave it
 
     @classmethod
     def uniform(cls, rate: float, rows: int = ENDLESS) -> "Timeline":
@@ -66,8 +67,15 @@ def is_gap(before: Segment, after: Segment) -> bool:
 
 def _line(stamps: Array, first: int) -> Segment:
     rows = np.arange(len(stamps)) - (len(stamps) - 1) / 2
-    step = float(rows @ (stamps - stamps[0]) / (rows @ rows)) if len(stamps) > 1 else 0.0
-    return Segment(first, len(stamps), float(stamps.mean()) + rows[0] * step, step)
+    first_row, times = rows[0], stamps - stamps[0]
+    edges = np.flatnonzero(np.diff(stamps))
+    if 2 <= len(edges) < 0.9 * len(stamps) - 1:
+        # A line through a staircase is too flat. Where each stair begins is known to half a row.
+        rows, times = rows[edges] + 0.5, (times[edges] + times[edges + 1]) / 2
+    spread = rows - rows.mean()
+    step = float(spread @ times / (spread @ spread)) if len(stamps) > 1 else 0.0
+    time = stamps[0] + times.mean() + (first_row - rows.mean()) * step
+    return Segment(first, len(stamps), float(time), step)
 
 
 def _joined(a: Segment, b: Segment) -> Segment:
@@ -87,12 +95,17 @@ def _tolerance(stamps: Array) -> tuple[float, float]:
     if len(steps) < 3 or not (steps > 0).any():
         return floor, float(np.abs(steps).max(initial=0))
     usual = float(np.median(steps[steps > 0]))
-    if np.mean(steps == 0) > 0.1:  # written more coarsely than they were sampled
-        return 1.5 * usual, usual
+    # Stamps with a fixed number of significant digits are coarsest at one end.
+    parts = slice(None), slice(200), slice(-200, None)
+    if any(np.mean(steps[part] == 0) > 0.1 for part in parts):
+        # Coarser than the sampling: the largest power of ten that ends a stair is the last digit.
+        digits = np.log10(steps[1:][(steps[:-1] == 0) & (steps[1:] > 0)])
+        digits = np.sort(digits[np.abs(digits - np.rint(digits)) < 1e-3])
+        return 1.5 * max(usual, 10 ** digits[-2] if len(digits) > 1 else 0), usual
     wobble = np.abs(np.diff(steps))
     # Rounding may show in only a few rows. What is as large as half a step, and as rare, is a gap.
     rare = wobble[wobble < 0.45 * usual].max(initial=0)
-    common = np.quantile(wobble, 0.9)
+    common = max(np.quantile(wobble[part], 0.9) for part in parts)
     return max(floor, 1e-6 * usual, 1.2 * rare, 2 * common), usual
 
 
@@ -137,6 +150,7 @@ def fit_timeline(blocks: Iterable[Array]) -> Timeline:
     """Lines through time stamps in seconds, which average their rounding and jitter away."""
     segments: list[Segment] = []
     rows, tolerance, usual, last_stamp = 0, 0.0, 0.0, -1e300
+    distinct = 0
     for stamps in blocks:
         require_forward(stamps, rows, np.inf)
         if len(stamps) >= _SHORTEST or not segments:
@@ -154,6 +168,7 @@ def fit_timeline(blocks: Iterable[Array]) -> Timeline:
                     continue
             segments.append(segment)
         rows += len(stamps)
+        distinct += 1 + np.count_nonzero(np.diff(stamps))
         if len(segments) > MAX_SEGMENTS:
             raise TimelineError(f"the rate changes more than the limit of {MAX_SEGMENTS} times")
     for segment in segments:
@@ -162,4 +177,7 @@ def fit_timeline(blocks: Iterable[Array]) -> Timeline:
     if rows < 2:
         raise TimelineError("there are fewer than two samples")
     start = segments[0].time
-    return Timeline([Segment(s.first, s.count, s.time - start, s.step or usual) for s in segments])
+    segments = [Segment(s.first, s.count, s.time - start, s.step or usual) for s in segments]
+    longest = max(segments, key=lambda segment: segment.count)
+    stray = min(tolerance / longest.step, 1) if longest.step else 0  # rows
+    return Timeline(segments, stray / longest.count / np.sqrt(distinct * longest.count / rows))

@@ -92,15 +92,18 @@ class Comtrade(TimedRecording):
 
     def _binary_rows(self) -> Iterator[Array]:
         row = self._row_type()
+        is_numbered = False
         with self._data.open("rb") as file:
             file.seek(self._offset)
             while (
                 len(data := file.read(_BLOCK_BYTES // row.itemsize * row.itemsize)) >= row.itemsize
             ):
                 rows = np.frombuffer(data, row, len(data) // row.itemsize)
-                rows = rows[
-                    (rows["number"] != 0x1A1A1A1A) | (rows["stamp"] != 0x1A1A1A1A)
-                ]  # padding
+                is_padding = (rows["number"] == 0x1A1A1A1A) & (rows["stamp"] == 0x1A1A1A1A)
+                is_numbered = is_numbered or bool(rows["number"][~is_padding].any())
+                if is_numbered:
+                    is_padding[-(-len(data.rstrip(b"\0")) // row.itemsize) :] = True
+                rows = rows[~is_padding]
                 if len(rows):
                     yield rows
 

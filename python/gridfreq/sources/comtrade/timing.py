@@ -15,7 +15,9 @@ def unwrapped(blocks: Iterable[Array]) -> Iterator[Array]:
     last, total = None, 0.0
     for stamps in blocks:
         before = np.r_[stamps[0] if last is None else last, stamps[:-1]]
-        steps = (stamps - before + 2**31) % 2**32 - 2**31
+        steps = stamps - before
+        steps[steps < -(2**31)] += 2**32
+        steps[(steps > 2**32 - 2**24) & (steps < 2**32)] -= 2**32  # a little back, across zero
         signed = (before + 2**31) % 2**32 - 2**31
         steps[(steps < -(2**15)) & (steps > -(2**16)) & (np.abs(signed) < 2**16)] += 2**16
         times = total + np.cumsum(steps)
@@ -56,6 +58,16 @@ def _with_jumps_of(stamped: Timeline, table: Timeline, tick: float) -> Timeline:
     return Timeline([Segment(*segment) for segment in zip(*fields, strict=True)])
 
 
+def _is_rounded(stamped: Array, exact: Array) -> bool:
+    """Whether steps in ticks are the exact ones, cut or rounded to one tick or ten."""
+    roundings = np.floor(exact + 1e-6), np.rint(exact), np.round(exact, -1)
+    return any(np.mean(np.abs(stamped - rounded) < 1e-3) > 0.9 for rounded in roundings)
+
+
+def _is_round(rate: float) -> bool:
+    return bool(abs(rate - round(rate, -1)) < 1e-6 * rate)
+
+
 def choose_timeline(
     record: TimedRecording, table: Timeline, stamped: Timeline, tick: float
 ) -> tuple[Timeline, str]:
@@ -66,23 +78,24 @@ def choose_timeline(
     table_wins = _with_jumps_of(stamped, table, tick), "the rate table"
     excess = np.abs(by_stamps - by_table)
     # Rounding moves the stamps' line by a tick over its whole length.
-    if (
-        np.mean(np.minimum(excess, by_table)) * table.rows
-        <= 4 * tick * len(stamped.segments) + 1e-6 * table.rows * by_table.mean()
-    ):
+    allowed = 4 * tick * len(stamped.segments) / table.rows
+    allowed += max(1e-6, 3 * stamped.doubt) * by_table.mean()
+    if np.mean(np.minimum(excess, by_table)) <= allowed:
         return table_wins
 
     disagreement = (
         f"the time stamps give {1 / np.median(by_stamps):.7g} samples/s "
         f"and the rate table {1 / np.median(by_table):.7g}"
     )
-    ticks = by_stamps / tick
-    is_truncated = np.mean(np.abs(ticks - np.rint(ticks)) < 1e-3) > 0.9 or len(table.segments) > 1
-    if is_truncated and np.mean(excess <= 1.001 * tick) > 0.9:
+    is_close = len(table.segments) > 1 and np.mean(excess <= 1.001 * tick) > 0.9
+    if is_close or _is_rounded(by_stamps / tick, by_table / tick):
         record.warn(f"{disagreement}; using the table, since each step of the stamps is rounded")
         return table_wins
     if abs(ratio - 1) < 0.05:
-        # A recorder that follows the grid states a round rate and stamps the true one.
+        # A recorder that follows the grid gives a round rate in one, and the true in the other.
+        if _is_round(1 / by_stamps[0]) and not _is_round(1 / by_table[0]):
+            record.warn(f"{disagreement}; using the table, which is the more exact")
+            return table_wins
         record.warn(f"{disagreement}; using the stamps, which are the more exact")
         return stamped, "the time stamps"
     table_distance, stamp_distance = (

@@ -154,7 +154,11 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
             and 2 * sum(found) >= len(found)
         )
 
-    first = next((index for index, line in filled if is_row(split(line, delimiter))), None)
+    # LabVIEW's two headers hold numbers in the columns of the samples.
+    header_end = max([i for i, line in filled if "***End_of_Header" in line][:2], default=-1)
+    first = next(
+        (i for i, line in filled if i > header_end and is_row(split(line, delimiter))), None
+    )
     if first is None:
         return None
     # A first row whose time is damaged must be reported, not taken for the header.

@@ -10,13 +10,14 @@ import numpy as np
 from ...reports import Array, Instant
 from ..recording import MAX_CHANNELS, Channel
 from ..timed import TimedRecording
-from ..timeline import Timeline, TimelineError
+from ..timeline import ENDLESS, Timeline, TimelineError
 from .cells import DAY, clock_time, day_number, number
 from .encoding import detect_encoding
 from .layout import SECONDS_IN, Layout, find_layout
 from .rows import LONGEST_LINE, TextRows, join_quoted
 
 _HEAD = 1 << 18  # bytes in which the table must begin
+_MOST_COUNTED = 64 << 20  # bytes; a smaller file may be a short capture, whose length matters
 _TIME_NAME = re.compile(
     r"(?<![a-z])(time|timestamp|zeit|temps|tiempo|tempo|seconds?|время|时间)|^t(?![a-z0-9])", re.I
 )
@@ -66,14 +67,19 @@ class TextTable(TimedRecording):
         self.details = {"encoding": encoding, "separator": repr(layout.delimiter or " ")}
         self._scale, self._zero = 1.0, 0.0
 
+        if self._time_column is not None and layout.kinds[self._time_column] == "clock":
+            converter = self._clock_converter(layout, self._time_column)
+            self._rows.converters = {self._time_column: converter}
+
         stated_rate = sample_rate or _stated_rate(layout)
         if self._time_column is not None and sample_rate is None:
             self._use_time_column(layout, self._time_column, stated_rate)
         elif stated_rate is None:
             raise self.error("has no time column and states no rate; give --sample-rate")
         else:
-            self.details["time from"] = "--sample-rate" if sample_rate else "the header"
-            self.use_timeline(Timeline.uniform(stated_rate))
+            self._use_rate(stated_rate, "--sample-rate" if sample_rate else "the header")
+            if not sample_rate:
+                self.warn_if_rounded(1 / stated_rate)
 
     def rows(self, columns: Sequence[int]) -> Iterator[Array]:
         return self._rows.read([self._columns[column] for column in columns])
@@ -102,10 +108,14 @@ class TextTable(TimedRecording):
             )
         return encoding, layout
 
+    def _use_rate(self, rate: float, source: str) -> None:
+        self.details["time from"] = source
+        is_counted = self._rows.path.stat().st_size < _MOST_COUNTED
+        rows = sum(map(len, self.rows([0]))) if is_counted else ENDLESS
+        self.use_timeline(Timeline.uniform(rate, rows))
+
     def _use_time_column(self, layout: Layout, column: int, stated_rate: float | None) -> None:
         self.details["time from"] = f"column {layout.names.get(column) or column}"
-        if layout.kinds[column] == "clock":
-            self._rows.converters = {column: self._clock_converter(layout, column)}
         first = next(self.stamps(), np.empty(0))
         if np.isfinite(first).any() and not np.isfinite(first).all():
             raise self.error(
@@ -114,27 +124,30 @@ class TextTable(TimedRecording):
         if len(first) < 2 or not first[-1] > first[0]:
             if stated_rate is None:
                 raise self.error("the time column does not advance; give --sample-rate")
-            return self.use_timeline(Timeline.uniform(stated_rate))
+            return self._use_rate(stated_rate, "the header")
 
         self._zero = float(first[0])
         if layout.kinds[column] == "number":
             is_in_cells = layout.rows[0][column].endswith("s")
             unit = 1 if is_in_cells else SECONDS_IN.get(layout.units.get(column, "").lower())
             self._scale = unit or self._guess_unit(float(first[-1] - first[0]) / (len(first) - 1))
-            if 1e9 < self._zero * self._scale < 4e9:
+            if self._scale <= 1 and 1e9 < self._zero * self._scale < 4e9:
                 self.start = Instant(0, 0).plus(self._zero * self._scale)
         try:
-            self.use_stamps()
+            self.use_stamps(stated_rate)
         except TimelineError as error:
             raise self.error(f"{error}; mend the time column, or give --sample-rate") from None
 
     def _guess_unit(self, step: float) -> float:
-        if 1 / step >= _SLOWEST:
+        may_be_seconds = 1 / step >= _SLOWEST
+        if may_be_seconds and self.distance_from_mains(1 / step) < 5:
             return 1
-        for unit, name in ((1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")):
+        for unit, name in ((1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"), (DAY, "days")):
             if self.distance_from_mains(1 / (step * unit)) < 0.5:
                 self.warn(f"the time column names no unit; it is in {name}, to judge by the signal")
                 return unit
+        if may_be_seconds:
+            return 1
         raise self.error(
             f"the time column steps by {step:.6g} and names no unit; put one in its header, as in "
             "'time (ms)', or give --sample-rate"
