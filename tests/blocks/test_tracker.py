@@ -329,3 +329,12 @@ def test_a_jump_in_a_capture_of_two_cycles_is_not_good(seconds):
     time = TIME[: round(6400 * seconds)]
     samples = np.cos(100 * np.pi * time + np.radians(10) * (time > seconds / 2))
     assert gridfreq.track(samples, 6400, nominal=50)["status"].tolist() == [Status.DISTURBED]
+
+
+@pytest.mark.parametrize("step", [0.2, 2, -3])
+def test_a_step_in_frequency_is_followed_and_not_flagged(step):
+    for start in 1.5 + np.arange(6) / 300:
+        samples = np.cos(2 * np.pi * (50 * TIME + step * np.maximum(TIME - start, 0)))
+        reports = gridfreq.track(samples, 6400, nominal=50)[20:]
+        assert not reports["status"].any()
+        assert np.abs(reports["frequency"][reports["time"] > 1.7] - 50 - step).max() < 1e-3

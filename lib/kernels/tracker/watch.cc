@@ -142,14 +142,16 @@ void Watch::classify(const Waveform& waveform, int64_t first_hit, int64_t last_h
         const double allowed =
             std::max({std::min(1.8 * typical_peak_, 2.5 * usual_misfit_),
                       0.25 * least_threshold * level_, (is_mature ? 0.08 : 0.05) * run_peak_});
-        const auto bend =
-            is_mature ? ContinuityTest::Bend::any : ContinuityTest::Bend::frequency_step;
-        is_explained = continuity_.misfit(waveform, position_, period_, tone_, bend) <= allowed;
+        const auto fits = [&](ContinuityTest::Bend bend) {
+            return continuity_.misfit(waveform, position_, period_, tone_, bend) <= allowed;
+        };
+        is_explained = (is_mature && fits(ContinuityTest::Bend::any)) ||
+                       fits(ContinuityTest::Bend::frequency_step);
     }
     // A jump that takes some milliseconds begins exactly as a large step of frequency does.
     if (is_explained && (!is_large || age > 2))
         return;
-    cycle_broken_ = true;
+    cycle_broken_ |= !is_explained;
     if (is_explained || (!is_mature && run_peak_ < gross_break * level_)) {
         undecided_ = true;
         if (run_peak_ > slight_break * level_)
