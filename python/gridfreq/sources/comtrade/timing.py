@@ -13,7 +13,8 @@ from ..timeline import Segment, Timeline, is_gap
 def unwrapped(blocks: Iterable[Array]) -> Iterator[Array]:
     """Stamps from zero on, where they were negative or wrapped at 16 or 32 bits."""
     last, total = None, 0.0
-    for stamps in blocks:
+    for block in blocks:
+        stamps = np.where(np.abs(block) < 2**53, block, np.nan)
         before = np.r_[stamps[0] if last is None else last, stamps[:-1]]
         steps = stamps - before
         steps[steps < -(2**31)] += 2**32
