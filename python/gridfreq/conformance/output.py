@@ -85,13 +85,14 @@ def _plots(results: list[Result]) -> str:
             position[~is_known], np.full((~is_known).sum(), 3 * result.limit), "x", color="#d7191c"
         )
         axis.axhline(result.limit, color="#d7191c")
+        axis.minorticks_off()
+        low, high = axis.get_ylim()
+        axis.set_ylim(min(low, result.limit / 30), max(high, 2 * result.limit))
         axis.set_title(f"{result.test}\n{result.quantity} ({result.unit})", fontsize=8)
         axis.set_xlabel(result.axis, fontsize=8)
         axis.tick_params(labelsize=7)
     for axis in axes[len(curves) :]:
         axis.remove()
-    figure.set_layout_engine("none")
-    figure.subplots_adjust(0.06, 0.25 / rows, 0.99, 1 - 0.2 / rows, 0.25, 0.85)
     image = io.BytesIO()
     figure.savefig(image, format="png")
     return base64.b64encode(image.getvalue()).decode()
@@ -114,9 +115,9 @@ def as_html(subject: str, runs: Runs) -> str:
         "limit, and a cross is a case with a flagged or missing report.</p>",
     ]
     for setup, results in runs:
-        failures = sum(not result.passed for result in results)
+        met = sum(result.passed for result in results)
         parts += [
-            f"<h2>{html.escape(setup.describe())}: {failures} of {len(results)} fail</h2><table>",
+            f"<h2>{html.escape(setup.describe())}: {met} of {len(results)} limits met</h2><table>",
             row(HEADINGS, "th"),
             *(row(cells(result)) for result in results),
             f'</table><img alt="Errors and limits" src="data:image/png;base64,{_plots(results)}">',
