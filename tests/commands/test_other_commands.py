@@ -64,3 +64,14 @@ def test_demo(tmp_path):
     assert float(result.stderr.split("good report: ")[1].split()[0]) < 10
     assert column(table((tmp_path / "gridfreq-demo.csv").read_text())).min() < 49.5
     assert (tmp_path / "gridfreq-demo.png").exists()
+
+
+def test_compare_refuses_a_short_file_but_not_one_of_unknown_length(wav):
+    short = command("compare", wav(np.cos(2 * np.pi * np.arange(800) / 160) / 2))
+    assert (short.returncode, "too short" in short.stderr) == (2, True)
+    path = wav(name="unfinished.flac")
+    data = bytearray(path.read_bytes())
+    data[22:26] = bytes(4)  # STREAMINFO's count of samples
+    path.write_bytes(data)
+    assert "unknown" in command("info", path).stdout.partition("length:")[2].split("\n")[0]
+    assert command("compare", path).returncode == 0

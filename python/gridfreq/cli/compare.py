@@ -50,7 +50,7 @@ def run(options: argparse.Namespace) -> int:
             raise source.recording.error(
                 "compare reads its input once for each method; save it to a file"
             )
-        if job.seconds < _FEWEST_CYCLES / source.nominal:
+        if source.recording.length and job.seconds < _FEWEST_CYCLES / source.nominal:
             raise source.recording.error(
                 f"too short: comparing needs {_FEWEST_CYCLES} cycles; gridfreq track measures less"
             )
