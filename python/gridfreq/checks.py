@@ -33,6 +33,14 @@ def require_rate(sample_rate: float) -> float:
     return require_range("sample_rate", sample_rate, 1, 1e7, "samples/s")
 
 
+def require_nominal(nominal: float) -> float:
+    return require_range("nominal", nominal, 1, 10000, "Hz")
+
+
+def require_rate_for(sample_rate: float, nominal: float) -> float:
+    return require_range("sample_rate", sample_rate, 6 * require_nominal(nominal), 1e7, "samples/s")
+
+
 def whole(value: float) -> int:
     """For counts that C++ checks further: GRC sliders and arithmetic give them as floats."""
     return require_count("a count", value, -(2**31), 2**31 - 1)

@@ -186,8 +186,10 @@ void Watch::close_cycle(const Waveform& waveform) {
         follow_interferer(waveform);
         if (!armed())
             arm_when_ready(waveform);
-        else if (cycle_broken_ || cycles_ == check_period_at_)
-            check_period(waveform);
+        else if (cycle_broken_)
+            check_period_at_ = cycles_ + 2;
+        else if (cycles_ == check_period_at_ && relock_if_on_multiple(waveform))
+            lost_at_ = position_;
     } else {
         if (aperiodic_cycles_++ == 0)
             aperiodic_from_ = position_ - cycle_.count;
@@ -213,15 +215,13 @@ void Watch::close_cycle(const Waveform& waveform) {
     cycle_broken_ = false;
 }
 
-void Watch::check_period(const Waveform& waveform) {
+bool Watch::relock_if_on_multiple(const Waveform& waveform) {
     // A waveform also repeats after several periods, so a break can leave the lock on a multiple.
-    if (cycle_broken_) {
-        check_period_at_ = cycles_ + 2;
-    } else if (const auto found = search_.find(waveform, position_);
-               found && *found < 0.6 * period_) {
-        lost_at_ = position_;
+    const auto found = search_.find(waveform, position_);
+    const bool is_multiple = found && *found < 0.6 * period_;
+    if (is_multiple)
         lock(*found);
-    }
+    return is_multiple;
 }
 
 void Watch::follow_period(double correction) {
@@ -281,8 +281,8 @@ void Watch::arm_when_ready(const Waveform& waveform) {
         next_search_ = position_ + static_cast<int64_t>(4 * nominal_period_);
         return;
     }
-    if (const auto found = search_.find(waveform, position_); found && *found < 0.6 * period_)
-        return lock(*found);
+    if (relock_if_on_multiple(waveform))
+        return;
     typical_peak_ = floor_.typical_peak(level_);
     // Three loud cycles may all belong to one fault, unless the last lock was as loud.
     if (typical_peak_ > std::max(certain_break * level_, threshold_over_floor * lost_peak_) &&

@@ -54,7 +54,7 @@ private:
     void classify(const Waveform& waveform, int64_t first_hit, int64_t last_hit, double peak);
     /// The quietest few samples of the residuals just computed.
     double lull(int channels, int count) const;
-    void check_period(const Waveform& waveform);
+    bool relock_if_on_multiple(const Waveform& waveform);
     void close_cycle(const Waveform& waveform);
     void follow_period(double correction);
     void follow_interferer(const Waveform& waveform);

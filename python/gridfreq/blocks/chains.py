@@ -7,7 +7,7 @@ import numpy as np
 from gnuradio import gr
 
 from .. import _native
-from ..checks import require_choice, require_range
+from ..checks import require_choice, require_range, require_rate_for
 from ..flowgraph import connect_ports
 from ..reports import REPORT_STREAMS, Array
 from . import estimators, prefilters
@@ -44,8 +44,7 @@ class ready_chain(gr.hier_block2):
     ) -> None:
         row = CHAINS[require_choice("method", method, CHAINS)]
         require_choice("phases", phases, (1, 3))
-        require_range("nominal", nominal, 1, 10000, "Hz")
-        require_range("sample_rate", sample_rate, 6 * nominal, 1e7, "samples/s")
+        require_rate_for(sample_rate, nominal)
         self._rate, self._nominal = row.samples_per_cycle * nominal, nominal
         report_rate = nominal if report_rate is None else report_rate
         require_range("report_rate", report_rate, 0.01, self._rate, "reports/s")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from ..checks import require_choice, require_range, require_rate, whole
+from ..checks import require_choice, require_nominal, require_rate, whole
 from ..design.quadratic_forms import SMALL_DEVIATION, WIDE_DEVIATION, QuadraticForms
 from .stream_block import stream_block
 
@@ -206,5 +206,5 @@ class izc(stream_block):
 
 
 def _share_of_cycle(sample_rate: float, nominal: float, share: float, least: int) -> int:
-    cycle = require_rate(sample_rate) / require_range("nominal", nominal, 1, 10000, "Hz")
+    cycle = require_rate(sample_rate) / require_nominal(nominal)
     return max(least, round(share * cycle))

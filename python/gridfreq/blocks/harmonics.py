@@ -6,7 +6,14 @@ import numpy as np
 from gnuradio import gr
 
 from .. import _native
-from ..checks import require_choice, require_count, require_range, whole
+from ..checks import (
+    require_choice,
+    require_count,
+    require_nominal,
+    require_range,
+    require_rate_for,
+    whole,
+)
 from ..flowgraph import connect_ports
 from .estimators import izc
 from .methods import HARMONIC_METHODS
@@ -111,8 +118,7 @@ class interpolated_dft_harmonics(harmonics_block):
     def __init__(
         self, sample_rate: float, *, nominal: float = 50, cycles: int = 10, **shared: Any
     ) -> None:
-        require_range("nominal", nominal, 1, 10000, "Hz")
-        require_range("sample_rate", sample_rate, 6 * nominal, 1e7, "samples/s")
+        require_rate_for(sample_rate, nominal)
         method = _native.InterpolatedDft(sample_rate / nominal, whole(cycles))
         super().__init__(method, sample_rate, nominal=nominal, frequency_input=False, **shared)
 
@@ -130,7 +136,7 @@ class fdi_harmonics(harmonics_block):
     def __init__(
         self, sample_rate: float, *, nominal: float = 50, deviation: float = 0.1, **shared: Any
     ) -> None:
-        require_range("nominal", nominal, 1, 10000, "Hz")
+        require_nominal(nominal)
         method = _native.Fdi(require_range("deviation", deviation, 0, nominal / 10, "Hz") / nominal)
         super().__init__(method, sample_rate, nominal=nominal, **shared)
 
@@ -153,7 +159,7 @@ class harmonics_chain(gr.hier_block2):
     ) -> None:
         require_choice("method", method, HARMONIC_METHODS)
         require_choice("phases", phases, (1, 3))
-        require_range("nominal", nominal, 1, 10000, "Hz")
+        require_nominal(nominal)
         sizes = [stream.itemsize for stream in spectrum_layout(orders)["streams"]]
         super().__init__(
             "harmonics_chain",

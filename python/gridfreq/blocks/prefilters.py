@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from ..checks import require_count, require_range, whole
+from ..checks import require_count, require_nominal, whole
 from ..design import filters
 from ..reports import Array
 from .stream_block import stream_block
@@ -105,6 +105,6 @@ class resampler(_native.Resampler):
     def __init__(
         self, sample_rate: float, *, nominal: float = 50, samples_per_cycle: int = 16
     ) -> None:
-        require_range("nominal", nominal, 1, 10000, "Hz")
+        require_nominal(nominal)
         self.output_rate = nominal * require_count("samples_per_cycle", samples_per_cycle, 4, 4096)
         super().__init__(sample_rate, self.output_rate)

@@ -3,7 +3,8 @@
 import argparse
 import itertools
 
-from ..blocks.methods import METHODS, PROFILES
+from ..blocks.methods import PROFILES
+from .options import add_method_choice
 from .terminal import aligned, say
 
 _QUANTITIES = {"phasor": ("TVE", "phasor"), "frequency": ("frequency",), "rocof": ("ROCOF",)}
@@ -11,13 +12,7 @@ _QUANTITIES = {"phasor": ("TVE", "phasor"), "frequency": ("frequency",), "rocof"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
-    add(
-        "--method",
-        choices=METHODS,
-        default="tracker",
-        metavar="M",
-        help="%(choices)s (default: tracker)",
-    )
+    add_method_choice(add)
     add(
         "--function",
         metavar="FILE.py:NAME",

@@ -1,6 +1,7 @@
 """Arguments that several commands share."""
 
 import argparse
+from collections.abc import Callable
 
 from ..blocks.methods import METHODS, PROFILES
 
@@ -51,6 +52,16 @@ def add_input(parser: argparse.ArgumentParser, positional: bool = True) -> None:
     )
 
 
+def add_method_choice(add: Callable[..., object]) -> None:
+    add(
+        "--method",
+        choices=METHODS,
+        default="tracker",
+        metavar="M",
+        help="%(choices)s (default: tracker)",
+    )
+
+
 def add_method(parser: argparse.ArgumentParser, profile: str) -> None:
     add = parser.add_argument_group("measurement").add_argument
     add(
@@ -59,13 +70,7 @@ def add_method(parser: argparse.ArgumentParser, profile: str) -> None:
         default=profile,
         help="class M or class P (default: %(default)s)",
     )
-    add(
-        "--method",
-        choices=METHODS,
-        default="tracker",
-        metavar="M",
-        help="%(choices)s (default: tracker)",
-    )
+    add_method_choice(add)
     add("--report-rate", type=float, metavar="N", help="reports a second (default: one a cycle)")
 
 

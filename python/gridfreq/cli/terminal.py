@@ -35,21 +35,19 @@ class MessageHandler(logging.Handler):
         say(f"gridfreq: {kind}{record.getMessage()}")
 
 
-def progress_bar(total: float, unit: str, label: str = "") -> Any:
+def progress_bar(total: float, unit: str) -> Any:
     """Shown only on a terminal, and only if the work takes a moment."""
     from tqdm import tqdm
 
     layout = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit} [{remaining} left]"
-    return tqdm(
-        total=total, unit=unit, desc=label, bar_format=layout, leave=False, delay=0.1, disable=None
-    )
+    return tqdm(total=total, unit=unit, bar_format=layout, leave=False, delay=0.1, disable=None)
 
 
 class Progress:
     """A writer that shows how far into a recording its rows are."""
 
-    def __init__(self, seconds: float, label: str = "") -> None:
-        self._bar = progress_bar(seconds, "s", label)
+    def __init__(self, seconds: float) -> None:
+        self._bar = progress_bar(seconds, "s")
 
     def write(self, rows: Array, origin: Instant) -> None:
         self._bar.update(max(min(float(rows["time"][-1]), self._bar.total) - self._bar.n, 0))

@@ -9,7 +9,7 @@ from ..reports import ZERO, Array, Instant, Status
 from ..sinks.plot import plot_reports, report_trend
 from ..sinks.pmu.frames import Frames
 from ..sinks.pmu.server import PmuServer
-from ..sinks.tables import FREQUENCY, REPORT_COLUMNS, STATUS, TIME, Column
+from ..sinks.tables import FREQUENCY, MAGNITUDE, REPORT_COLUMNS, STATUS, TIME, Column
 from ..sinks.writer_sink import Writer
 from .job import Job, open_job
 from .terminal import say
@@ -19,7 +19,7 @@ INTERVAL_COLUMNS = (
     FREQUENCY,
     Column("frequency_min_hz", "minimum", "%.6f"),
     Column("frequency_max_hz", "maximum", "%.6f"),
-    Column("magnitude_rms", "magnitude", "%.7g"),
+    MAGNITUDE,
     Column("good_share", "good_share", "%.4f"),
     STATUS,
 )

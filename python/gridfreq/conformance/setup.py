@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..blocks.methods import PROFILES
 from ..checks import require_choice, require_range, require_rate
 from ..reports import Array
 from ..sources.waveform import Waveform
@@ -25,7 +26,7 @@ class Setup:
     snr_db: float | None = None
 
     def __post_init__(self) -> None:
-        require_choice("profile", self.profile, ("measurement", "protection"))
+        require_choice("profile", self.profile, PROFILES)
         require_choice("nominal", self.nominal, REQUIRED_RATES)
         require_range("report_rate", self.report_rate, 10, self.nominal, "reports/s")
         require_range("sample_rate", require_rate(self.sample_rate), 400, 1e6, "samples/s")

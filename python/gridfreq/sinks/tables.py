@@ -24,12 +24,13 @@ class Column(NamedTuple):
 
 TIME = Column("time_s", "time", "%.6f")
 FREQUENCY = Column("frequency_hz", "frequency", "%.6f")
+MAGNITUDE = Column("magnitude_rms", "magnitude", "%.7g")
 STATUS = Column("status", "status", TEXT)
 REPORT_COLUMNS = (
     TIME,
     FREQUENCY,
     Column("rocof_hz_s", "rocof", "%.5f"),
-    Column("magnitude_rms", "magnitude", "%.7g"),
+    MAGNITUDE,
     Column("angle_rad", "angle", "%.6f"),
     STATUS,
 )

@@ -43,6 +43,7 @@ def regrid(
     def give(until: float) -> Iterator[Array]:
         nonlocal given
         stop = math.floor((until - start) * rate + 1e-6) + 1
+        is_too_long = np.r_[False, np.diff(times) > longest_step, False]
         while given < stop:
             wanted = start + np.arange(given, min(stop, given + _MOST_OUTPUT)) / rate
             low, high = np.searchsorted(times, wanted[[0, -1]])
@@ -53,8 +54,7 @@ def regrid(
                     for k, skew in enumerate(skews)
                 ]
             )
-            steps = np.r_[0, np.diff(times), 0]
-            block[steps[np.searchsorted(times, wanted)] > longest_step] = np.nan
+            block[is_too_long[np.searchsorted(times, wanted)]] = np.nan
             yield block
             given += len(wanted)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import require_choice, require_range
+from ..checks import require_choice, require_nominal, require_range
 from ..reports import ZERO, Instant
 from .channels import default_columns, in_phase_order, named_columns
 from .chunks import Chunk
@@ -32,7 +32,7 @@ class InputOptions:
     def __post_init__(self) -> None:
         require_range("clock_ppm", self.clock_ppm, -5000, 5000, "ppm")
         if self.nominal is not None:
-            require_range("nominal", self.nominal, 1, 10000, "Hz")
+            require_nominal(self.nominal)
         if self.sample_rate is not None:
             require_range("sample_rate", self.sample_rate, 1, MAX_SAMPLE_RATE, "samples/s")
         if self.raw is not None:

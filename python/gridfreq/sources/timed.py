@@ -3,6 +3,7 @@
 import bisect
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import groupby, islice, pairwise
 
 import numpy as np
@@ -118,9 +119,7 @@ class TimedRecording(Recording):
 
     def distance_from_mains(self, rate: float) -> float:
         """How far from a nominal the signal would be at this rate, as a log ratio."""
-        block = self._probe()
-        tones = [strongest_tone(column, 1, 1.5 / len(block), 0.2) for column in block.T]
-        cycles_per_sample, share = max(tones, key=lambda tone: tone[1])
+        cycles_per_sample, share = self._clearest_tone
         if share < 0.3:
             return math.inf
         # 4800 samples/s taken for 4000 turns one grid into the other; the stated one is likelier.
@@ -135,8 +134,9 @@ class TimedRecording(Recording):
         stretch = self._stretches[max(first - 1, 0)]
         if self._is_even(stretch):
             return math.inf
-        steps = [s.step for s in stretch if s.time <= stop and s.time_of(s.stop) >= start]
-        return _INTACT_BAND / max(steps, default=stretch[0].step)
+        low = bisect.bisect_left(stretch, start, key=lambda s: s.time_of(s.stop))
+        high = bisect.bisect_right(stretch, stop, key=lambda s: s.time)
+        return _INTACT_BAND / max((s.step for s in stretch[low:high]), default=stretch[0].step)
 
     def _is_even(self, stretch: list[Segment]) -> bool:
         is_one_rate = len(stretch) == 1 and abs(stretch[0].step * self.sample_rate - 1) < 0.005
@@ -198,6 +198,12 @@ class TimedRecording(Recording):
                 stretches.append([])
             stretches[-1].append(after)
         return stretches
+
+    @cached_property
+    def _clearest_tone(self) -> tuple[float, float]:
+        block = self._probe()
+        tones = [strongest_tone(column, 1, 1.5 / len(block), 0.2) for column in block.T]
+        return max(tones, key=lambda tone: tone[1])
 
     def _probe(self, index: int = 0) -> Array:
         blocks = self.rows(range(min(len(self.channels), _PROBE_CHANNELS)))
