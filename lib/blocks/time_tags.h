@@ -1,7 +1,7 @@
 // rx_time and rx_rate tags, as UHD defines them.
 #pragma once
 
-#include "kernels/time_base.h"
+#include "kernels/reporting/time_base.h"
 
 #include <gnuradio/tags.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/tracking_block.h"
-#include "kernels/chain_reporter.h"
+#include "kernels/reporting/chain_reporter.h"
 
 namespace gridfreq {
 

@@ -1,7 +1,7 @@
 // A base for blocks built round the tracker: it feeds samples and time tags, they give results.
 #pragma once
 
-#include "kernels/tracker/tracker.h"
+#include "kernels/reporting/tracker.h"
 
 #include <gnuradio/block.h>
 

@@ -1,8 +1,8 @@
 // What prefilters, estimators and smoothers have in common: one item out for each item in.
 #pragma once
 
-#include "kernels/numeric.h"
-#include "kernels/vectorised.h"
+#include "kernels/dsp/numeric.h"
+#include "kernels/dsp/vectorised.h"
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 // The private half of the package: python/gridfreq/blocks gives these their public signatures.
 #include "bindings.h"
 
-#include "kernels/text_rows.h"
+#include "kernels/reporting/text_rows.h"
 
 namespace {
 

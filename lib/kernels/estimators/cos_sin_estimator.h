@@ -1,7 +1,7 @@
 #pragma once
 
-#include "kernels/arctangent.h"
-#include "kernels/sliding_dft.h"
+#include "kernels/dsp/arctangent.h"
+#include "kernels/dsp/sliding_dft.h"
 
 namespace gridfreq {
 

@@ -1,7 +1,7 @@
 // Frequency from the turning of the DFT phasor (Estimation of System Frequency, lecture 37).
 #pragma once
 
-#include "kernels/arctangent.h"
+#include "kernels/dsp/arctangent.h"
 #include "kernels/estimators/phasors.h"
 
 namespace gridfreq {

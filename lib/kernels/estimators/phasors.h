@@ -1,7 +1,7 @@
 // The recursive DFT phasor and the positive sequence (Estimation of System Frequency, lecture 37).
 #pragma once
 
-#include "kernels/sliding_dft.h"
+#include "kernels/dsp/sliding_dft.h"
 
 namespace gridfreq {
 

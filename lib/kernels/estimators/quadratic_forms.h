@@ -1,7 +1,7 @@
 // Kezunovic, Spasojevic and Perunicic, eq. 4, with the corrections of eqs. 20 and 21.
 #pragma once
 
-#include "kernels/arctangent.h"
+#include "kernels/dsp/arctangent.h"
 #include "kernels/stream_kernel.h"
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "kernels/estimators/sine_fit.h"
 
-#include "kernels/arctangent.h"
+#include "kernels/dsp/arctangent.h"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "kernels/harmonics/analyser.h"
 
-#include "kernels/least_squares.h"
+#include "kernels/dsp/least_squares.h"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/harmonics/method.h"
-#include "kernels/supervision.h"
+#include "kernels/reporting/report.h"
 
 #include <memory>
 #include <optional>

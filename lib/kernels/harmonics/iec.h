@@ -1,8 +1,8 @@
 // IEC 61000-4-7: gapless rectangular windows of 10 or 12 cycles, grouped into subgroups.
 #pragma once
 
+#include "kernels/dsp/sinc_interpolator.h"
 #include "kernels/harmonics/method.h"
-#include "kernels/sinc_interpolator.h"
 
 #include <gnuradio/fft/fft.h>
 

@@ -2,8 +2,8 @@
 // Sedlachek, section 4).
 #pragma once
 
+#include "kernels/dsp/windows.h"
 #include "kernels/harmonics/method.h"
-#include "kernels/windows.h"
 
 namespace gridfreq {
 

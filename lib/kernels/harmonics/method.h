@@ -1,8 +1,8 @@
 // What a method of harmonic analysis is given and must return.
 #pragma once
 
-#include "kernels/history.h"
-#include "kernels/numeric.h"
+#include "kernels/dsp/history.h"
+#include "kernels/dsp/numeric.h"
 
 namespace gridfreq {
 

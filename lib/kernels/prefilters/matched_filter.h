@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/sliding_dft.h"
+#include "kernels/dsp/sliding_dft.h"
 
 namespace gridfreq {
 

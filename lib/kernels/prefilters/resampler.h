@@ -1,7 +1,7 @@
 #pragma once
 
-#include "kernels/numeric.h"
-#include "kernels/sinc_interpolator.h"
+#include "kernels/dsp/numeric.h"
+#include "kernels/dsp/sinc_interpolator.h"
 
 #include <algorithm>
 

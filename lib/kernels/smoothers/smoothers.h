@@ -1,7 +1,7 @@
 // Smoothers of a stream of estimates. NaN in gives NaN out, for no longer than the window.
 #pragma once
 
-#include "kernels/moving_sum.h"
+#include "kernels/dsp/moving_sum.h"
 #include "kernels/stream_kernel.h"
 
 namespace gridfreq {

@@ -9,9 +9,8 @@ import numpy as np
 
 from ..reports import Array, Status
 from .scoring import Case, accuracy, errors, measure
-from .setup import Result, Setup, Subject
+from .setup import EN_50160, Result, Setup, Subject
 
-EN_50160 = {2: 0.02, 3: 0.05, 4: 0.01, 5: 0.06, 7: 0.05, 9: 0.015, 11: 0.035, 13: 0.03}
 #: By profile: the largest error of a good report in Hz, and the seconds until reports are good.
 RIDE_THROUGH = {"measurement": (0.01, 0.35), "protection": (0.05, 0.15)}
 POINTS_ON_WAVE = 5

@@ -12,6 +12,8 @@ from ..reports import Array
 from ..sources.waveform import Waveform
 
 REQUIRED_RATES = {50: (10, 25, 50), 60: (10, 12, 15, 20, 30, 60)}
+#: The ceiling of each harmonic order, as a share of the fundamental.
+EN_50160 = {2: 0.02, 3: 0.05, 4: 0.01, 5: 0.06, 7: 0.05, 9: 0.015, 11: 0.035, 13: 0.03}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,81 @@
+#include "kernels/phasor/filter_bank.h"
+
+#include "kernels/dsp/windows.h"
+
+#include <algorithm>
+
+namespace gridfreq {
+namespace {
+
+constexpr double tuning_step = 0.004;
+
+// Class M's low-pass: each fills the seven reports of latency. The coefficients are minimax
+// solutions for equal margins on the modulation and out-of-band limits; see docs/tracker.md.
+const LowPass low_pass_50{11.2, {1, 2.035309, 1.668105, 0.749401, 0.116605}};
+// From 60 reports/s, 5 Hz of modulation leaves room for a pass band that lets in less noise.
+const LowPass low_pass_60{11.2, {1, 1.999243, 1.300228, 0.296809, -0.004176}};
+// At lower rates the modulation reaches a fifth of the rate instead of a tenth.
+const LowPass low_pass_slow{12.4, {1, 2.006101, 2.037052, 1.601613, 0.636912, 0.06625}};
+
+const LowPass& low_pass_for(double nominal, double narrowing) {
+    if (narrowing >= 1.6)
+        return low_pass_slow;
+    return nominal / narrowing >= 60 ? low_pass_60 : low_pass_50;
+}
+
+// The lowest rate that the standard requires is a sixth of nominal.
+constexpr double most_narrowing = 6;
+
+// Periods. Spends class P's spare latency on what the decimator folds down from above Nyquist.
+constexpr double protection_taper = 0.35;
+
+} // namespace
+
+Profile profile_named(const std::string& name) {
+    if (name == "measurement")
+        return Profile::measurement;
+    if (name == "protection")
+        return Profile::protection;
+    throw std::invalid_argument("profile must be 'measurement' or 'protection', got '" + name +
+                                "'");
+}
+
+FilterBank::FilterBank(Profile profile, double nominal_period, double nominal, double report_rate,
+                       const Decimator& decimator)
+    : profile_(profile), nominal_period_(nominal_period),
+      narrowing_(std::clamp(nominal / report_rate, 1.0, most_narrowing)),
+      low_pass_(low_pass_for(nominal, narrowing_)), decimator_(decimator) {}
+
+double FilterBank::low_pass_length(double period) const {
+    // At low frequency the window grows, to keep DC and the second harmonic in its stop band.
+    return low_pass_.reports * std::max(narrowing_ * nominal_period_, period / 2);
+}
+
+double FilterBank::longest_reach(double period) const {
+    return (low_pass_length(period) + 3 * period) / 2 + 2 * Taps::simd_block;
+}
+
+std::vector<double> FilterBank::prototype(double period) const {
+    const auto average = matched_window(period);
+    if (profile_ != Profile::measurement)
+        return convolve(convolve(average, average),
+                        cosine_window(protection_taper * period, {1, 1}));
+    return convolve(average, cosine_window(low_pass_length(period), low_pass_.coefficients));
+}
+
+const PhasorFilter& FilterBank::tuned_to(double frequency) {
+    const int64_t bin = nearest(std::log(frequency * nominal_period_) / tuning_step);
+    auto found = filters_.find(bin);
+    if (found == filters_.end()) {
+        const double tuning = std::exp(bin * tuning_step) / nominal_period_;
+        const double gain = decimator_.gain(tuning / decimator_.factor());
+        found = filters_.try_emplace(bin, prototype(1 / tuning), tuning, gain).first;
+    }
+    return found->second;
+}
+
+bool FilterBank::covers(const PhasorFilter& filter, double frequency) {
+    return std::abs(frequency - filter.frequency()) < 0.75 * tuning_step * frequency;
+}
+
+} // namespace gridfreq

@@ -1,0 +1,67 @@
+#include "kernels/phasor/phasor_filter.h"
+
+#include <algorithm>
+
+namespace gridfreq {
+namespace {
+
+/// The argument of a number that is usually close to the positive real axis.
+double small_angle(Complex z) {
+    const double tangent = z.imag() / z.real();
+    if (!(z.real() > 0 && std::abs(tangent) < 0.03))
+        return std::arg(z);
+    const double t2 = tangent * tangent;
+    return tangent * (1 - t2 * (1.0 / 3 - t2 / 5));
+}
+
+} // namespace
+
+PhasorFilter::PhasorFilter(const std::vector<double>& prototype, double frequency,
+                           double front_end_gain)
+    // Phase differences over half a period null what is left of the image at twice the frequency.
+    : frequency_(frequency), half_length_(prototype.size() / 2), spacing_(nearest(0.5 / frequency)),
+      untwist_(std::polar(1.0, -two_pi * frequency * spacing_)) {
+    std::vector<double> cosine, sine;
+    for (int n = -half_length_; n <= half_length_; ++n) {
+        const double weight = prototype[n + half_length_];
+        variance_ += weight * n * n;
+        const Complex tap = weight * 2 / front_end_gain * std::polar(1.0, -two_pi * frequency * n);
+        cosine.push_back(tap.real());
+        sine.push_back(tap.imag());
+    }
+    cosine_ = Taps(cosine);
+    sine_ = Taps(sine);
+}
+
+Estimate PhasorFilter::estimate(const std::array<const float*, max_channels>& x, int channels,
+                                const Complex* known) const {
+    const auto filter = [&](const float* samples) {
+        return Complex(cosine_.apply(samples), sine_.apply(samples));
+    };
+    const auto phasor_at = [&](int offset) {
+        const Complex first = filter(x[0] + offset);
+        return channels == 1 ? first : 0.5 * (first + Complex(0, 1) * filter(x[1] + offset));
+    };
+    const Complex early = known ? *known : phasor_at(0), middle = phasor_at(spacing_),
+                  late = phasor_at(2 * spacing_);
+    const double before = small_angle(middle * std::conj(early) * untwist_);
+    const double after = small_angle(late * std::conj(middle) * untwist_);
+    const double scale = std::norm(middle) > 0 ? 1 / (2 * spacing_ * std::norm(middle)) : 0;
+    const double rise = (std::norm(middle) - std::norm(early)) * scale,
+                 next_rise = (std::norm(late) - std::norm(middle)) * scale;
+    const double slope = (rise + next_rise) / 2;
+    return {middle,
+            slope,
+            (next_rise - rise) / spacing_ - square(slope),
+            frequency_ + (before + after) / (2 * two_pi * spacing_),
+            (after - before) / (two_pi * spacing_ * spacing_),
+            late};
+}
+
+Complex PhasorFilter::corrected(Complex phasor, double frequency, double rocof) const {
+    const double droop = square(two_pi * (frequency - frequency_)) * variance_ / 2;
+    // A flat-topped window has no ramp bias to speak of, and this term would distort modulation.
+    return phasor * Complex(1 + droop, -pi * rocof * std::max(variance_, 0.0));
+}
+
+} // namespace gridfreq

@@ -1,0 +1,72 @@
+#include "kernels/supervision/break_detector.h"
+
+#include "kernels/supervision/thresholds.h"
+
+namespace gridfreq {
+
+using Bend = ContinuityTest::Bend;
+
+void BreakDetector::reset() {
+    breaks_.fresh = never;
+    event_ = {};
+}
+
+void BreakDetector::miss(const Cycle& cycle, double period) {
+    if (cycle.aperiodicity > threshold::broken_repetition)
+        breaks_.certain = std::max(breaks_.certain, cycle.end - static_cast<int64_t>(period));
+}
+
+bool BreakDetector::is_bend(const Signal& signal, double age) {
+    if (age <= threshold::age_to_fit || signal.end < ContinuityTest::reach(signal.period))
+        return false;
+    const bool is_whole = age > threshold::age_to_decide;
+    const double allowed = std::max(
+        {std::min(threshold::misfit_over_floor * signal.usual_peak,
+                  threshold::misfit_over_usual * event_.usual_misfit),
+         threshold::least_misfit * signal.level,
+         (is_whole ? threshold::misfit_of_peak : threshold::early_misfit_of_peak) * event_.peak});
+    const auto fits = [&](Bend bend) {
+        return continuity_.misfit(signal.waveform, signal.end, signal.period, signal.tone, bend) <=
+               allowed;
+    };
+    return (is_whole && fits(Bend::any)) || fits(Bend::frequency_step);
+}
+
+bool BreakDetector::examine(const Signal& signal, const std::optional<Residual::Excess>& excess) {
+    if (!excess && !event_.is_undecided)
+        return false;
+    const auto [first, last, peak] = excess.value_or(Residual::Excess{event_.last, event_.last, 0});
+    const double period = signal.period, level = signal.level;
+    if (first > event_.last + threshold::echo * period) {
+        event_.first = first;
+        event_.peak = 0;
+        const int64_t quiet_end = first - nearest(period / 2);
+        event_.usual_misfit = quiet_end < ContinuityTest::reach(period)
+                                  ? unlimited
+                                  : continuity_.misfit(signal.waveform, quiet_end, period,
+                                                       signal.tone, Bend::frequency_step);
+    }
+    event_.last = last;
+    // The peak of what the continuity test still sees, roughly: older ones fade.
+    event_.peak = std::max(peak, event_.is_undecided ? event_.peak : event_.peak / 2);
+    const double size = event_.is_undecided ? event_.peak : peak;
+
+    const double age = (signal.end - event_.first) / period;
+    const bool is_explained = is_bend(signal, age);
+    event_.is_undecided = is_explained ? event_.peak > threshold::certain_break * level &&
+                                             age <= threshold::age_to_trust_large_bend
+                                       : age <= threshold::age_to_decide &&
+                                             event_.peak < threshold::gross_break * level;
+    breaks_.fresh =
+        event_.is_undecided && event_.peak > threshold::slight_break * level ? last : never;
+    if (!is_explained && !event_.is_undecided) {
+        int64_t& mark = size > threshold::certain_break * level  ? breaks_.certain
+                        : size > threshold::slight_break * level ? breaks_.slight
+                                                                 : breaks_.faint;
+        mark =
+            std::max({mark, event_.first, last - spline_delay - nearest(threshold::echo * period)});
+    }
+    return !is_explained;
+}
+
+} // namespace gridfreq

@@ -1,0 +1,49 @@
+#include "kernels/supervision/interferer.h"
+
+#include "kernels/supervision/thresholds.h"
+
+namespace gridfreq {
+namespace {
+
+// A search costs as much as a hundred quiet cycles, so after the first few it is rare.
+constexpr int cycles_of_searching = 8, cycles_between_searches = 32;
+
+} // namespace
+
+void Interferer::follow(const Waveform& waveform, const PeriodLock& lock, const Cycle& cycle,
+                        bool is_broken) {
+    auto& [tone, residual, misfit, misses, next_search, is_known] = state_;
+    const double least = threshold::least_interferer * lock.level();
+    if (!tone && cycle.peak < least) {
+        is_known = true;
+        return;
+    }
+    const int64_t first = cycle.end - ToneFit::reach(lock.period());
+    if (!(tone || is_broken || lock.cycles() >= next_search) || first <= 0)
+        return;
+    next_search =
+        lock.cycles() + (lock.cycles() < cycles_of_searching ? 1 : cycles_between_searches);
+
+    const bool may_hold = misses < threshold::cycles_to_hold_tone;
+    const auto found = fit_.fit(waveform, cycle.end, lock.period(), may_hold ? tone.omega : 0);
+    const double strength =
+        std::max(std::abs(found.tone.amplitude[0]), std::abs(found.tone.amplitude[1]));
+    const bool is_spoilt =
+        tone && lock.armed() && may_hold &&
+        found.misfit > std::max(threshold::spoilt_tone_misfit * misfit, least / 10);
+    if (found.tone && !is_spoilt && strength < threshold::strongest_interferer * lock.level() &&
+        found.residual > threshold::faded_tone * least) {
+        tone = found.tone;
+        residual = found.residual;
+        // Follows a rise at once and a fall slowly, since one cycle's misfit is noisy.
+        misfit = std::max(found.misfit, 0.8 * std::min(misfit, 2 * found.misfit));
+        misses = 0;
+    } else if (tone && (++misses > threshold::cycles_to_hold_tone ||
+                        found.residual < threshold::faded_tone * residual)) {
+        tone = {};
+    }
+    // A fit that reaches back before the lock may have failed for that reason alone.
+    is_known = tone || first >= lock.trusted_from();
+}
+
+} // namespace gridfreq
