@@ -47,6 +47,14 @@ inputs:
 - label: status
   domain: stream
   dtype: byte
+- label: unc
+  domain: stream
+  dtype: float
+  optional: true
+- label: reason
+  domain: stream
+  dtype: byte
+  optional: true
 
 asserts:
 - ${ path != '' }
@@ -62,5 +70,7 @@ documentation: |
   Logs reports: time_s, frequency_hz, rocof_hz_s, magnitude_rms, angle_rad, status and, if the
   start time is known, utc. Each row reaches the file as it arrives. - is standard output. Daily
   files have the UTC date in their names.
+
+  Wiring unc adds the column uncertainty_hz. Wiring reason as well adds that column before it.
 
 file_format: 1

@@ -34,6 +34,10 @@ inputs:
 - label: status
   domain: stream
   dtype: byte
+- label: unc
+  domain: stream
+  dtype: float
+  optional: true
 
 asserts:
 - ${ report_rate >= 0 }

@@ -45,6 +45,10 @@ inputs:
 - label: status
   domain: stream
   dtype: byte
+- label: unc
+  domain: stream
+  dtype: float
+  optional: true
 
 outputs:
 - label: trip

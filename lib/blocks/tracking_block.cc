@@ -1,6 +1,6 @@
 #include "blocks/tracking_block.h"
 
-#include "blocks/time_tags.h"
+#include "blocks/tags.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
@@ -62,6 +62,10 @@ bool TrackingBlock::has_more_input() {
 
 void TrackingBlock::take(const gr_vector_const_void_star& inputs, size_t count) {
     get_tags_in_window(tags_, 0, 0, count);
+    for (int phase = 1; phase < tracker_.settings().phases; ++phase) {
+        get_tags_in_window(clips_, phase, 0, count, tags::clipped_key());
+        tags_.insert(tags_.end(), clips_.begin(), clips_.end());
+    }
     tags::split_at(
         tags_, nitems_read(0), count,
         [&](size_t offset, size_t length) {
@@ -76,6 +80,10 @@ void TrackingBlock::take(const gr_vector_const_void_star& inputs, size_t count) 
                 tracker_.set_time(*stamp);
             else if (const auto rate = tags::rate_of(tag, tracker_.settings().sample_rate))
                 tracker_.set_rate(*rate);
+            else if (const auto share = tags::number_of(tag, tags::rate_uncertainty_key(), 1))
+                tracker_.set_rate_uncertainty(*share);
+            else if (const auto clipped = tags::clipped_of(tag))
+                tracker_.mark_clipped(std::max(*clipped, 1.0));
         });
 }
 

@@ -37,7 +37,7 @@ private:
     bool has_more_input();
     void take(const gr_vector_const_void_star& inputs, size_t count);
 
-    std::vector<gr::tag_t> tags_;
+    std::vector<gr::tag_t> tags_, clips_;
     std::vector<const float*> stretch_;
 };
 

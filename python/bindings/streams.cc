@@ -24,7 +24,7 @@ void bind_streams(py::module& module) {
     block_class<KernelBlock, gr::sync_block>(module, "KernelBlock")
         .def(py::init<const std::string&, std::shared_ptr<Kernel>>())
         .def("_replace", &KernelBlock::replace, without_gil());
-    block_class<ResamplerBlock>(module, "Resampler").def(py::init<double, double>());
+    block_class<ResamplerBlock>(module, "Resampler").def(py::init<double, double, double>());
 
     bind_kernel<RecursiveFilter, Kernel, std::vector<RecursiveFilter::Section>>(module,
                                                                                 "RecursiveFilter");

@@ -10,30 +10,35 @@
 using namespace gridfreq;
 
 void bind_tracking(py::module& module) {
+    module.def("default_tolerance", &default_tolerance);
+    module.attr("least_tagged_uncertainty") = least_tagged_uncertainty;
     py::class_<TrackerSettings>(module, "TrackerSettings")
         .def(py::init([](double sample_rate, double nominal, const std::string& profile,
-                         double report_rate, int phases, double clip_level) {
-            return TrackerSettings{sample_rate, nominal, profile_named(profile),
-                                   report_rate, phases,  clip_level};
-        }))
-        .def_static("supervisor", [](double sample_rate, double nominal, double report_rate,
-                                     int phases, double clip_level) {
-            return TrackerSettings{sample_rate, nominal, Profile::supervision,
-                                   report_rate, phases,  clip_level};
-        });
+                         double report_rate, int phases, double clip_level,
+                         std::optional<double> tolerance) {
+            return TrackerSettings{sample_rate,
+                                   nominal,
+                                   profile_named(profile),
+                                   report_rate,
+                                   phases,
+                                   clip_level,
+                                   tolerance.value_or(default_tolerance(nominal))};
+        }));
     py::class_<ChainSettings>(module, "ChainSettings")
-        .def(py::init<double, double, double, double, double, std::vector<Complex>>());
+        .def(py::init<double, double, double, double, double, std::vector<Complex>, bool>());
 
     block_class<TrackingBlock>(module, "TrackingBlock")
         .def("set_clip_level", &TrackingBlock::set_clip_level, py::arg("clip_level"),
              without_gil());
     block_class<TrackerBlock, TrackingBlock>(module, "Tracker")
-        .def(py::init<const TrackerSettings&>())
+        .def(py::init<const TrackerSettings&, bool>())
+        .def("set_tolerance", &TrackerBlock::set_tolerance, py::arg("tolerance"), without_gil())
+        .def_readwrite("_tags_uncertainty", &TrackerBlock::tags_uncertainty)
         .def("latency", &TrackerBlock::latency, without_gil(),
              "Seconds from an instant to the sample that completes its report.")
         .def("_skip", &TrackerBlock::skip);
     block_class<ChainReporterBlock, TrackerBlock>(module, "ChainReporter")
-        .def(py::init<const TrackerSettings&, int, const ChainSettings&>());
+        .def(py::init<const TrackerSettings&, int, const ChainSettings&, bool>());
     block_class<HarmonicsBlock, TrackingBlock>(module, "Harmonics")
         .def(py::init<const std::string&, const TrackerSettings&, std::shared_ptr<HarmonicMethod>,
                       int, std::optional<double>>())

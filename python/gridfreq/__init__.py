@@ -27,7 +27,7 @@ _PUBLIC = {
     "sinks.widgets": "readout strip_chart",
     "blocks.interval": "interval",
     "blocks.relay": "relay Stage",
-    "reports": "REPORT Status status_words",
+    "reports": "REPORT Status status_words Reason",
     "flowgraph": "run",
     "blocks.tracker": "tracker",
     "sources.waveform": "Waveform",

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
+from ._native import default_tolerance
 from .blocks.chains import report_block
 from .blocks.harmonics import harmonics_chain, spectrum_layout
 from .flowgraph import connect_ports, run
-from .record_fit import fit_record
-from .reports import REPORT, ZERO, Array, Instant, has_measured
+from .record_fit import fit_record, judge_fit
+from .reports import EXTRA_STREAMS, FULL_REPORT, ZERO, Array, Instant, has_measured
 from .sinks.writer_sink import Collector, Writer, close_all, writer_sink
 from .sources.chunks import Chunk, chunk_source
 from .sources.pacing import paced
@@ -34,7 +35,8 @@ def run_block(
     top = gr.top_block("gridfreq")
     sink = writer_sink(writers, **sink_options)
     connect_ports(top, chunk_source(chunks, phases, sample_rate), block, phases)
-    connect_ports(top, block, sink, sink.input_signature().min_streams())
+    outputs = block.to_basic_block().output_signature().max_streams()
+    connect_ports(top, block, sink, min(outputs, sink.input_signature().max_streams()))
     return run(top)
 
 
@@ -60,15 +62,18 @@ def run_tracking(
     report_rate: float | None = None,
     realtime: bool = False,
     may_fit: bool = True,
+    tolerance: float | None = None,
+    hold: bool = True,
 ) -> int | None:
     """Give the writers an input's reports. Returns the signal that cut the run short, if one did.
 
     With `may_fit`, a capture too short for the method is measured in another way, with a warning.
+    Rows have every field of `FULL_REPORT`. `hold` is that of `ready_chain`.
     """
     recording = source.recording
 
     def make_block(profile: str) -> Any:
-        return report_block(
+        block = report_block(
             method,
             min(source.sample_rate, _FASTEST),
             profile=profile,
@@ -76,7 +81,12 @@ def run_tracking(
             report_rate=report_rate,
             phases=source.phases,
             clip_level=recording.clip_level,
+            tolerance=tolerance,
+            explain=True,
+            hold=hold,
         )
+        block._tags_uncertainty = False
+        return block
 
     if source.sample_rate < 6 * source.nominal:
         _require_trackable(source)
@@ -88,12 +98,16 @@ def run_tracking(
     )
     if not (is_short and may_fit):
         _require_trackable(source)
-        return _run(source, source.chunks(), block, writers, realtime)
+        return _run(
+            source, source.chunks(), block, writers, realtime, optional=tuple(EXTRA_STREAMS)
+        )
 
     short = _ShortCapture(source)
     rows = short.reports(block)
     if not has_measured(rows).any():
-        fit = short.fit(report_rate or source.nominal)
+        fit = short.fit(
+            report_rate or source.nominal, tolerance or default_tolerance(source.nominal)
+        )
         can_be_quicker = (
             method == "tracker"
             and profile == "measurement"
@@ -135,26 +149,32 @@ class _ShortCapture:
         self.signal_number: int | None = None
 
     def reports(self, block: Any) -> Array:
-        collector = Collector(REPORT)
+        collector = Collector(FULL_REPORT)
         if self._source.sample_rate <= _FASTEST:
             self.signal_number = (
-                _run(self._source, self._chunks, block, [collector]) or self.signal_number
+                _run(self._source, self._chunks, block, [collector], optional=tuple(EXTRA_STREAMS))
+                or self.signal_number
             )
         return collector.rows
 
-    def fit(self, report_rate: float) -> Array:
+    def fit(self, report_rate: float, tolerance: float) -> Array:
         if not self._chunks or any(chunk.time for chunk in self._chunks[1:]):
-            return np.empty(0, REPORT)
+            return np.empty(0, FULL_REPORT)
         samples = np.concatenate([chunk.samples for chunk in self._chunks])
         rate = self._chunks[0].rate or self._source.sample_rate
-        return fit_record(
+        rows = fit_record(
             samples,
             rate,
             self._source.nominal,
             report_rate,
             self.origin.fraction,
-            self._source.recording.clip_level,
         )
+        recording = self._source.recording
+        is_clipped = any(chunk.clipped is not None for chunk in self._chunks) or (
+            0 < recording.clip_level <= np.nanmax(np.abs(samples), initial=0)
+        )
+        judge_fit(rows, tolerance, recording.rate_uncertainty, is_clipped)
+        return rows
 
 
 class _Spectra:

@@ -11,14 +11,14 @@ from .analysis import run_harmonics, run_tracking
 from .blocks.harmonics import spectrum_layout
 from .checks import require_range
 from .flowgraph import connect_ports, run
-from .reports import REPORT, Array
+from .reports import REPORT, Array, with_extras
 from .sinks.writer_sink import Collector
 from .sources.chunks import Chunk, chunk_source
 from .sources.recording import ArrayRecording
 from .sources.selection import Input, InputOptions
 
 
-def _as_input(
+def array_input(
     samples: ArrayLike, sample_rate: float, nominal: float | None, clip_level: float
 ) -> Input:
     array = np.asarray(samples)
@@ -34,7 +34,7 @@ def _as_input(
     return Input(recording, options, list(range(len(recording.channels))))
 
 
-def _pass_on(signal_number: int | None) -> None:
+def pass_on(signal_number: int | None) -> None:
     """A part of the result must not pass for the whole."""
     if signal_number is not None:
         signal.raise_signal(signal_number)
@@ -49,6 +49,9 @@ def track(
     method: str = "tracker",
     report_rate: float | None = None,
     clip_level: float = 0,
+    tolerance: float | None = None,
+    uncertainty: bool = False,
+    explain: bool = False,
 ) -> Array:
     """Measure frequency, ROCOF and the phasor over time.
 
@@ -68,6 +71,14 @@ def track(
         Reports/s; one a nominal cycle by default.
     clip_level : float
         A sample this large sets ``clipped``; 0 turns the check off.
+    tolerance : float, optional
+        Hz. A report whose uncertainty is over this is ``uncertain``. By default 0.05, and in
+        proportion for a nominal above 60 Hz.
+    uncertainty : bool
+        Add a last field ``uncertainty`` (Hz): the true frequency is within that of ``frequency`` in
+        99 reports of 100.
+    explain : bool
+        Add a field ``reason``: why each report was flagged (see `Reason`).
 
     Returns
     -------
@@ -84,9 +95,10 @@ def track(
     >>> float(reports["frequency"][reports["status"] == 0].mean().round(4))
     50.02
     """
-    source, collector = _as_input(samples, sample_rate, nominal, clip_level), Collector(REPORT)
+    row = with_extras(REPORT, *["reason"] * explain, *["uncertainty"] * uncertainty)
+    source, collector = array_input(samples, sample_rate, nominal, clip_level), Collector(row)
     options: dict[str, Any] = {"method": method, "profile": profile, "report_rate": report_rate}
-    _pass_on(run_tracking(source, [collector], **options))
+    pass_on(run_tracking(source, [collector], tolerance=tolerance, **options))
     return collector.rows
 
 
@@ -128,9 +140,9 @@ def harmonics(
     >>> float(gridfreq.harmonics(samples, 6400)["magnitude"][:, 3].mean().round(4))
     0.05
     """
-    source = _as_input(samples, sample_rate, nominal, options.pop("clip_level", 0))
+    source = array_input(samples, sample_rate, nominal, options.pop("clip_level", 0))
     collector = Collector(spectrum_layout(orders)["row"])
-    _pass_on(run_harmonics(source, [collector], method=method, orders=orders, **options))
+    pass_on(run_harmonics(source, [collector], method=method, orders=orders, **options))
     return collector.rows
 
 
@@ -165,5 +177,5 @@ def through(samples: ArrayLike, *chain: Any, output: int = 0) -> Array:
     make_sink, kind = kinds.get(size, (lambda: blocks.vector_sink_f(size // 4), float))
     sink = make_sink()
     top.connect((chain[-1], output), sink)
-    _pass_on(run(top))
+    pass_on(run(top))
     return np.array(sink.data(), kind).reshape((-1, size // 4) if size > 8 else -1)

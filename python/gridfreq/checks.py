@@ -41,6 +41,10 @@ def require_rate_for(sample_rate: float, nominal: float) -> float:
     return require_range("sample_rate", sample_rate, 6 * require_nominal(nominal), 1e7, "samples/s")
 
 
+def require_tolerance(tolerance: float | None) -> float | None:
+    return None if tolerance is None else require_range("tolerance", tolerance, 1e-6, 1e4, "Hz")
+
+
 def whole(value: float) -> int:
     """For counts that C++ checks further: GRC sliders and arithmetic give them as floats."""
     return require_count("a count", value, -(2**31), 2**31 - 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .reports import REPORT, Array, Status
+from .reports import COVERAGE, FULL_REPORT, Array, Reason, Status
 
 _MOST_POINTS = 4000
 _MOST_HARMONICS = 15
@@ -10,6 +10,9 @@ _FUNDAMENTAL = range(1, 2)
 _FEWEST_CYCLES = 1.2
 _LEAST_EXPLAINED = 0.9  # of the AC power
 _STEADY = 0.005  # slow residual over amplitude; a jump of about a degree leaves this
+_RESOLUTION = 4e-6  # of the frequency, as for the tracker
+_JUMP_PLACES = 31
+_LIKELY_SCORE = 2.5  # standard errors from which a fitted jump counts in full
 
 
 def _solve(time: Array, samples: Array, frequency: float, orders: range) -> tuple[Array, Array]:
@@ -48,13 +51,52 @@ def _best_frequency(
     return (best, orders) if best * duration >= _FEWEST_CYCLES else (np.nan, _FUNDAMENTAL)
 
 
+def _doubts(
+    time: Array, model: Array, residual: Array, frequency: float, orders: range, colour: float
+) -> tuple[float, float]:
+    """The frequency's standard error, and what the likeliest jump in phase would cost it.
+
+    `colour` is how many times denser the residual is near the fundamental than if it were white.
+    """
+    # The fitted waveform's change for a turn of its phase, less what the other unknowns can do.
+    slope = np.gradient(model, time, axis=0) / frequency
+
+    def own_part(shape: Array) -> Array:
+        return _solve(time, slope * shape[:, None], frequency, orders)[1].ravel()
+
+    by_frequency, left = own_part(time), residual.ravel()
+    spare = len(left) - model.shape[1] * (2 * len(orders) + 1) - 1
+    noise = np.sqrt(colour * (left @ left) / spare) * (1 + 2 / np.sqrt(spare / colour))
+    best_score, cost = 0.0, 0.0
+    for place in np.linspace(time[0], time[-1], _JUMP_PLACES + 2)[1:-1]:
+        jump = own_part(time >= place)
+        as_frequency = jump @ by_frequency / (by_frequency @ by_frequency)
+        jump -= as_frequency * by_frequency
+        if (score := abs(jump @ left) / np.linalg.norm(jump)) > best_score:
+            best_score, cost = score, abs(as_frequency) * score / np.linalg.norm(jump)
+    credence = min(best_score / noise / _LIKELY_SCORE, 1) ** 2 if noise else 0
+    return noise / np.linalg.norm(by_frequency), credence * cost
+
+
+def judge_fit(rows: Array, tolerance: float, rate_uncertainty: float, is_clipped: bool) -> None:
+    """Add the flags that rest on more than the samples."""
+    for row in rows:
+        of_rate = rate_uncertainty * row["frequency"]
+        row["uncertainty"] += of_rate
+        if row["uncertainty"] > tolerance:
+            row["status"] |= Status.UNCERTAIN
+            row["reason"] = Reason.SAMPLE_RATE if 2 * of_rate > row["uncertainty"] else Reason.NOISE
+        if is_clipped:
+            row["status"] |= Status.CLIPPED
+            row["reason"] = row["reason"] or Reason.CLIP_LEVEL
+
+
 def fit_record(
     samples: Array,
     sample_rate: float,
     nominal: float,
     report_rate: float,
     start: float = 0,
-    clip_level: float = 0,
 ) -> Array:
     """One report near the middle, or none if the samples hold no sinusoid.
 
@@ -71,18 +113,18 @@ def fit_record(
     is_known = np.isfinite(reduced).all(axis=1)
     time, reduced, rate = time[is_known], reduced[is_known], sample_rate / factor
     if len(time) < 12 or not np.ptp(reduced, axis=0).any():
-        return np.empty(0, REPORT)
+        return np.empty(0, FULL_REPORT)
 
     middle = round((start + time.mean()) * report_rate) / report_rate - start
     middle = middle if time[0] <= middle <= time[-1] else time.mean()
     frequency, orders = _best_frequency(time - middle, reduced, rate, nominal)
     if np.isnan(frequency):
-        return np.empty(0, REPORT)
+        return np.empty(0, FULL_REPORT)
     phasors, residual = _solve(time - middle, reduced, frequency, orders)
     phasor = np.fft.ifft(phasors)[1 % len(phasors)]  # the positive sequence, or the one phase
     power = reduced.var(axis=0).mean()
     if residual.var() > (1 - _LEAST_EXPLAINED) * power or abs(phasor) ** 2 / 2 < 0.2 * power:
-        return np.empty(0, REPORT)
+        return np.empty(0, FULL_REPORT)
 
     # Noise averages out over a quarter of a cycle; a jump or a dip does not.
     width = max(1, round(rate / frequency / 4))
@@ -90,13 +132,16 @@ def fit_record(
         residual[:, np.argmax(residual.var(axis=0))], np.ones(width) / width, "valid"
     )
     white = np.diff(residual, axis=0).var() / 2 / width
-    status = (
-        Status.DISTURBED if slow.var() > 2 * white + (_STEADY * abs(phasor)) ** 2 else Status.OK
-    )
-    if clip_level and np.nanmax(np.abs(samples)) >= clip_level:
-        status |= Status.CLIPPED
+    if slow.var() > 2 * white + (_STEADY * abs(phasor)) ** 2:
+        verdict = Status.DISTURBED, np.nan, Reason.WAVEFORM_BREAK
+    else:
+        colour = float(np.clip(slow.var() / (residual.var() / width or 1), 0.5, width))
+        error, jump = _doubts(
+            time - middle, reduced - residual, residual, frequency, orders, colour
+        )
+        verdict = Status.OK, COVERAGE * error + jump + _RESOLUTION * frequency, Reason.NONE
     magnitude = (
         abs(phasor) / np.sqrt(2) / np.sinc(frequency / rate) * np.sinc(frequency / sample_rate)
     )
     angle = np.angle(phasor * np.exp(-2j * np.pi * nominal * (middle + start)))
-    return np.array([(middle, frequency, np.nan, magnitude, angle, status)], REPORT)
+    return np.array([(middle, frequency, np.nan, magnitude, angle, *verdict)], FULL_REPORT)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from enum import IntFlag
+from enum import IntEnum, IntFlag
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ Array = NDArray[Any]
 
 
 class Status(IntFlag):
-    """Why a report is not good. lib/kernels/report.h has the same bits."""
+    """Why a report is not good. lib/kernels/supervision/status.h has the same bits."""
 
     OK = 0
     SETTLING = 1
@@ -23,6 +23,35 @@ class Status(IntFlag):
     GAP = 8
     CLIPPED = 16
     OUT_OF_RANGE = 32
+    UNCERTAIN = 64
+
+
+class Reason(IntEnum):
+    """The rule that flagged a report; docs/outputs.md explains each. status.h has the same."""
+
+    NONE = 0
+    STARTING = 1
+    MISSING_SAMPLES = 2
+    NOT_PERIODIC = 3
+    SIGNAL_LOST = 4
+    WEAK_FUNDAMENTAL = 5
+    FREQUENCY_RANGE = 6
+    WAVEFORM_BREAK = 7
+    PHASE_JUMP = 8
+    LOCK_LOST = 9
+    NOT_TUNED = 10
+    TOO_FAST = 11
+    NOISE = 12
+    RIPPLE = 13
+    MISFIT = 14
+    SAMPLE_RATE = 15
+    METHOD_ERROR = 16
+    CLIP_LEVEL = 17
+
+
+def reason_word(reason: int) -> str:
+    """Spell a reason as in CSV; a good report has none."""
+    return Reason(reason).name.lower() if reason else ""
 
 
 @cache
@@ -32,9 +61,30 @@ def status_words(status: int) -> str:
     return "+".join(words) or "ok"
 
 
+#: Standard deviations that hold 99 % of a normal error, which is what an uncertainty promises.
+COVERAGE = 2.58
 MEASURED = ("frequency", "rocof", "magnitude", "angle")
 REPORT = np.dtype([("time", "f8"), *((name, "f8") for name in MEASURED), ("status", "u1")])
 REPORT_STREAMS = [np.float32] * len(MEASURED) + [np.uint8]
+#: What the ports after those five carry.
+EXTRA_STREAMS = {"uncertainty": np.float32, "reason": np.uint8}
+
+
+def with_extras(row: np.dtype[Any], *names: str) -> np.dtype[Any]:
+    """A row with more fields at its end."""
+    return np.dtype([*row.descr, *((name, "u1" if name == "reason" else "f8") for name in names)])
+
+
+FULL_REPORT = with_extras(REPORT, *EXTRA_STREAMS)
+
+
+def as_rows(rows: Array, row: np.dtype[Any]) -> Array:
+    """The same rows with these fields. One that they lack is unknown: NaN, or 0 for a code."""
+    result = np.empty(len(rows), row)
+    for name in row.names or ():
+        is_there = name in (rows.dtype.names or ())
+        result[name] = rows[name] if is_there else np.nan if row[name].kind == "f" else 0
+    return result
 
 
 class Instant(NamedTuple):
@@ -72,10 +122,14 @@ ZERO = Instant(0, 0.0)
 
 
 def has_measured(rows: Array) -> Array:
-    """Which rows hold a fresh frequency. Clipping makes it doubtful, but leaves it measured."""
-    return ((rows["status"] | int(Status.CLIPPED)) == Status.CLIPPED) & np.isfinite(
-        rows["frequency"]
-    )
+    """Which rows hold a frequency of their own, however doubtful."""
+    doubts = int(Status.CLIPPED | Status.UNCERTAIN)
+    return ((rows["status"] | doubts) == doubts) & np.isfinite(rows["frequency"])
+
+
+def is_within_tolerance(rows: Array) -> Array:
+    """Which rows are good but for clipping, which hardly moves the frequency."""
+    return has_measured(rows) & (rows["status"] & int(Status.UNCERTAIN) == 0)
 
 
 def runs(values: Array) -> list[tuple[int, int]]:

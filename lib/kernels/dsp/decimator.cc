@@ -1,5 +1,6 @@
 #include "kernels/dsp/decimator.h"
 
+#include "kernels/dsp/clipping.h"
 #include "kernels/dsp/numeric.h"
 #include "kernels/dsp/windows.h"
 
@@ -20,6 +21,11 @@ double Decimator::gain(double frequency) const {
                     order);
 }
 
+double Decimator::tilt(double frequency) const {
+    return order * pi *
+           (1 / std::tan(pi * frequency) - 1 / (factor_ * std::tan(pi * frequency / factor_)));
+}
+
 double Decimator::gain_ratio(double tuned, double nearby) const {
     const double curvature = order * pi * pi / 6 * (1 - 1 / square(factor_));
     return 1 + curvature * (square(nearby) - square(tuned));
@@ -38,16 +44,11 @@ void Decimator::filter(const float* window, int first, int stop, float clip_leve
         taps_.apply(window, factor, stop - first, filtered);
     for (int n = 0; n < stop - first; ++n)
         unfiltered[n] = middle[n * factor];
-    for (int n = 0; n < stop - first && clip_level > 0; ++n) {
-        // Only the crests of a loud signal are worth a look at the input rate.
-        if (std::abs(filtered[n]) < 0.7f * clip_level)
-            continue;
-        int clipped = 0;
-        for (ptrdiff_t k = n * factor; k < (n + 1) * factor; ++k)
-            clipped += std::abs(middle[k]) >= clip_level;
-        if (clipped)
+    if (!(clip_level > 0) || !reaches(middle, (stop - first) * factor, clip_level))
+        return;
+    for (int n = 0; n < stop - first; ++n)
+        if (reaches(middle + n * factor, factor, clip_level))
             output.clipped.push_back(first + n);
-    }
 }
 
 void Decimator::process(const float* input, size_t count, float clip_level, Output& output) {

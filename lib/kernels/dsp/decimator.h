@@ -26,6 +26,8 @@ public:
     double first_centre() const { return (length_ - 1) / 2.0; }
     /// The gain at a frequency in cycles per input sample.
     double gain(double frequency) const;
+    /// The slope of the gain's logarithm, at a frequency in cycles per output sample.
+    double tilt(double frequency) const;
     /// The gain at `tuned` over that at a `nearby` frequency, both in cycles per output sample.
     double gain_ratio(double tuned, double nearby) const;
 

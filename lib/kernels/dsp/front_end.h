@@ -30,6 +30,8 @@ public:
     const Decimator& decimator() const { return decimators_.front(); }
 
     void process(const float* const* phases, size_t offset, size_t count);
+    /// Between two positions in the waveform, which may be yet to come.
+    void mark_clipped(int64_t first, int64_t last) { waveform_.clipped.add(first, last); }
     void release_before(int64_t index);
     void reset();
 

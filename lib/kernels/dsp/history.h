@@ -1,6 +1,7 @@
 // The recent past of a stream, contiguous in memory and addressed by absolute sample index.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -27,10 +28,10 @@ public:
         }
     }
 
-    /// Starts again at index 0, after `lead_in` zeros.
-    void reset(int lead_in = 0) {
+    /// Starts again at index `first`, after `lead_in` zeros.
+    void reset(int lead_in = 0, int64_t first = 0) {
         samples_.assign(lead_in, 0);
-        begin_ = -lead_in;
+        begin_ = first - lead_in;
     }
 
 private:
@@ -38,29 +39,29 @@ private:
     int64_t begin_ = 0;
 };
 
-/// Stretches of a stream that share a defect, queried by a window that only moves forward.
+/// Stretches of a stream that share a defect.
 class Spans {
 public:
-    void add(int64_t index) {
-        if (!spans_.empty() && index <= spans_.back().last + 1)
-            spans_.back().last = index;
-        else
-            spans_.push_back({index, index});
+    void add(int64_t index) { add(index, index); }
+
+    void add(int64_t first, int64_t last) {
+        auto stop = spans_.end();
+        while (stop != spans_.begin() && std::prev(stop)->first > last + 1)
+            --stop;
+        auto start = stop;
+        for (; start != spans_.begin() && std::prev(start)->last >= first - 1; --start) {
+            first = std::min(first, std::prev(start)->first);
+            last = std::max(last, std::prev(start)->last);
+        }
+        spans_.insert(spans_.erase(start, stop), {first, last});
     }
 
     bool touches(int64_t first, int64_t last) const {
-        for (const Span& span : spans_)
-            if (span.last >= first)
-                return span.first <= last;
-        return false;
+        const auto span = first_from(first);
+        return span != spans_.end() && span->first <= last;
     }
 
-    void release_before(int64_t index) {
-        auto kept = spans_.begin();
-        while (kept != spans_.end() && kept->last < index)
-            ++kept;
-        spans_.erase(spans_.begin(), kept);
-    }
+    void release_before(int64_t index) { spans_.erase(spans_.begin(), first_from(index)); }
 
     void reset() { spans_.clear(); }
 
@@ -68,6 +69,12 @@ private:
     struct Span {
         int64_t first, last;
     };
+
+    std::vector<Span>::const_iterator first_from(int64_t index) const {
+        return std::partition_point(spans_.begin(), spans_.end(),
+                                    [index](const Span& span) { return span.last < index; });
+    }
+
     std::vector<Span> spans_;
 };
 

@@ -43,7 +43,9 @@ Profile profile_named(const std::string& name) {
 FilterBank::FilterBank(Profile profile, double nominal_period, double nominal, double report_rate,
                        const Decimator& decimator)
     : profile_(profile), nominal_period_(nominal_period),
-      narrowing_(std::clamp(nominal / report_rate, 1.0, most_narrowing)),
+      narrowing_(profile == Profile::measurement
+                     ? std::clamp(nominal / report_rate, 1.0, most_narrowing)
+                     : 1),
       low_pass_(low_pass_for(nominal, narrowing_)), decimator_(decimator) {}
 
 double FilterBank::low_pass_length(double period) const {
@@ -68,10 +70,15 @@ const PhasorFilter& FilterBank::tuned_to(double frequency) {
     auto found = filters_.find(bin);
     if (found == filters_.end()) {
         const double tuning = std::exp(bin * tuning_step) / nominal_period_;
-        const double gain = decimator_.gain(tuning / decimator_.factor());
-        found = filters_.try_emplace(bin, prototype(1 / tuning), tuning, gain).first;
+        found = filters_.try_emplace(bin, prototype(1 / tuning), tuning, decimator_).first;
     }
     return found->second;
+}
+
+const PhasorFilter& FilterBank::beside(const PhasorFilter& other) {
+    if (!last_beside_ || last_beside_->frequency() != other.frequency())
+        last_beside_ = &tuned_to(other.frequency());
+    return *last_beside_;
 }
 
 bool FilterBank::covers(const PhasorFilter& filter, double frequency) {

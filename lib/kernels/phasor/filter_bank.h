@@ -7,8 +7,7 @@
 
 namespace gridfreq {
 
-/// Supervision is protection's filter, for the verdict on other methods: it leaves noise unjudged.
-enum class Profile { measurement, protection, supervision };
+enum class Profile { measurement, protection };
 
 Profile profile_named(const std::string& name);
 
@@ -30,6 +29,10 @@ public:
 
     /// The filter nearest to a frequency in cycles a sample.
     const PhasorFilter& tuned_to(double frequency);
+    /// This bank's filter at the tuning of another's.
+    const PhasorFilter& beside(const PhasorFilter& other);
+    /// How many times longer than at one report a cycle the window is.
+    double narrowing() const { return narrowing_; }
     /// Whether a filter is near enough to a frequency for full accuracy.
     static bool covers(const PhasorFilter& filter, double frequency);
 
@@ -42,6 +45,7 @@ private:
     const LowPass& low_pass_;
     const Decimator& decimator_;
     std::map<int64_t, PhasorFilter> filters_;
+    const PhasorFilter* last_beside_ = nullptr;
 };
 
 } // namespace gridfreq

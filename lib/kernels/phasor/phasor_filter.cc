@@ -1,5 +1,7 @@
 #include "kernels/phasor/phasor_filter.h"
 
+#include "kernels/dsp/windows.h"
+
 #include <algorithm>
 
 namespace gridfreq {
@@ -17,10 +19,12 @@ double small_angle(Complex z) {
 } // namespace
 
 PhasorFilter::PhasorFilter(const std::vector<double>& prototype, double frequency,
-                           double front_end_gain)
+                           const Decimator& front_end)
     // Phase differences over half a period null what is left of the image at twice the frequency.
     : frequency_(frequency), half_length_(prototype.size() / 2), spacing_(nearest(0.5 / frequency)),
-      untwist_(std::polar(1.0, -two_pi * frequency * spacing_)) {
+      tilt_(front_end.tilt(frequency) / square(two_pi * spacing_)),
+      untwist_(std::polar(1.0, -two_pi * frequency * spacing_)), prototype_(prototype) {
+    const double front_end_gain = front_end.gain(frequency / front_end.factor());
     std::vector<double> cosine, sine;
     for (int n = -half_length_; n <= half_length_; ++n) {
         const double weight = prototype[n + half_length_];
@@ -28,6 +32,8 @@ PhasorFilter::PhasorFilter(const std::vector<double>& prototype, double frequenc
         const Complex tap = weight * 2 / front_end_gain * std::polar(1.0, -two_pi * frequency * n);
         cosine.push_back(tap.real());
         sine.push_back(tap.imag());
+        if (n >= 0)
+            half_taps_.emplace_back(tap);
     }
     cosine_ = Taps(cosine);
     sine_ = Taps(sine);
@@ -53,9 +59,16 @@ Estimate PhasorFilter::estimate(const std::array<const float*, max_channels>& x,
     return {middle,
             slope,
             (next_rise - rise) / spacing_ - square(slope),
-            frequency_ + (before + after) / (2 * two_pi * spacing_),
+            frequency_ + (before + after) / (2 * two_pi * spacing_) +
+                tilt_correction(std::norm(early), std::norm(middle), std::norm(late)),
             (after - before) / (two_pi * spacing_ * spacing_),
             late};
+}
+
+std::vector<double> PhasorFilter::frequency_weights() const {
+    std::vector<double> span(2 * spacing_ + 1, 0.5 / spacing_);
+    span.front() = span.back() = 0.25 / spacing_;
+    return convolve(prototype_, span);
 }
 
 Complex PhasorFilter::corrected(Complex phasor, double frequency, double rocof) const {

@@ -19,7 +19,8 @@ struct Estimate {
 /// A low-pass prototype shifted to one frequency, with zeros on DC, the image and the harmonics.
 class PhasorFilter {
 public:
-    PhasorFilter(const std::vector<double>& prototype, double frequency, double front_end_gain);
+    PhasorFilter(const std::vector<double>& prototype, double frequency,
+                 const Decimator& front_end);
 
     double frequency() const { return frequency_; }
     /// Samples read on each side of the centre.
@@ -34,15 +35,29 @@ public:
     Estimate estimate(const std::array<const float*, max_channels>& x, int channels,
                       const Complex* early) const;
 
+    /// The front end's gain is not the same for the two sidebands of a changing amplitude, which
+    /// turns some of it into frequency. This is what to add, from the three phasors' norms.
+    double tilt_correction(double early, double middle, double late) const {
+        const double outer = early * late, inner = middle * middle;
+        return outer + inner > 0 ? tilt_ * (outer - inner) / (outer + inner) : 0;
+    }
+
     /// The phasor without the bias that a frequency offset and a ramp give any window.
     Complex corrected(Complex phasor, double frequency, double rocof) const;
+
+    /// The weights with which the estimate averages the signal's frequency, from -reach() on.
+    std::vector<double> frequency_weights() const;
+    /// Half of the complex taps, from the centre outwards; the other half are their conjugates.
+    const std::vector<std::complex<float>>& half_taps() const { return half_taps_; }
 
 private:
     double frequency_;
     int half_length_, spacing_;
-    double variance_ = 0;
+    double variance_ = 0, tilt_;
     Complex untwist_;
     Taps cosine_, sine_;
+    std::vector<double> prototype_;
+    std::vector<std::complex<float>> half_taps_;
 };
 
 } // namespace gridfreq

@@ -3,18 +3,12 @@
 #include <algorithm>
 
 namespace gridfreq {
-namespace {
 
-// Of nominal. Distortion or an interharmonic takes these methods this far off with no break at all.
-constexpr double largest_disagreement = 0.002;
-
-} // namespace
-
-ChainReporter::ChainReporter(ChainSettings settings, double sample_rate, double nominal,
-                             double report_rate, int stride)
-    : settings_(std::move(settings)), sample_rate_(sample_rate), nominal_(nominal),
-      report_rate_(report_rate), cycle_(sample_rate / nominal), stride_(stride),
-      streams_(settings_.response.empty() ? 1 : 3) {}
+ChainReporter::ChainReporter(ChainSettings settings, const TrackerSettings& supervisor, int stride)
+    : tolerance(supervisor.tolerance), settings_(std::move(settings)),
+      sample_rate_(supervisor.sample_rate), nominal_(supervisor.nominal),
+      report_rate_(supervisor.report_rate / stride), cycle_(sample_rate_ / nominal_),
+      stride_(stride), streams_(settings_.response.empty() ? 1 : 3) {}
 
 void ChainReporter::process(const float* const* estimates, size_t count,
                             std::deque<Report>& supervised) {
@@ -75,27 +69,40 @@ void ChainReporter::add_phasor(Report& report) const {
 Report ChainReporter::measure(const Report& supervisor) {
     Report report{supervisor.index, supervisor.position};
     const double centre = report.position + settings_.delay, oldest = centre - settings_.memory;
-    report.status = supervisor.status | status_between(supervised_, oldest, centre);
-    if (oldest < 0 || centre - cycle_ < streams_[0].begin())
-        report.status |= status::settling;
-    if (report.status & ~(status::disturbed | status::clipped)) {
+    const bool is_filled = oldest >= 0 && centre - cycle_ >= streams_[0].begin();
+    // The chain remembers more than one report does. Doubt alone is counted below, not passed on.
+    report.inherit(supervisor);
+    for (auto other = supervised_.begin(); other != supervised_.end() && other->position <= centre;
+         ++other)
+        if (other->position >= oldest)
+            report.inherit(*other);
+    if (!is_filled)
+        report.flag(Reason::starting);
+    if (report.status & ~(status::disturbed | status::clipped))
         report.status &= ~status::disturbed;
-        return report;
-    }
 
-    if (report.status & status::disturbed) {
+    const double estimate = is_filled ? mean_frequency(centre) * supervisor.clock : unknown;
+    if (is_measured(report.status)) {
+        if (supervisor.frequency < settings_.lowest || supervisor.frequency > settings_.highest)
+            report.flag(Reason::frequency_range);
+        else if (std::isnan(estimate))
+            report.flag(Reason::not_periodic);
+    }
+    if (is_measured(report.status)) {
+        // The truth is within the supervisor's uncertainty of the supervisor.
+        const double distance = std::abs(estimate - supervisor.frequency);
+        report.frequency = estimate;
+        report.uncertainty = supervisor.uncertainty + distance;
+        if (report.uncertainty <= tolerance)
+            last_good_ = estimate;
+        else
+            report.flag(distance < supervisor.uncertainty && supervisor.status & status::uncertain
+                            ? supervisor.reason
+                            : Reason::method_error);
+    } else if (!settings_.holds) {
+        report.frequency = estimate;
+    } else if (report.status & status::disturbed) {
         report.frequency = last_good_;
-    } else if (supervisor.frequency < settings_.lowest ||
-               supervisor.frequency > settings_.highest) {
-        report.status |= status::out_of_range;
-    } else if (const double frequency = mean_frequency(centre) * supervisor.clock;
-               std::isnan(frequency)) {
-        report.status |= status::no_signal;
-    } else if (std::abs(frequency - supervisor.frequency) > largest_disagreement * nominal_) {
-        report.status |= status::disturbed;
-        report.frequency = last_good_;
-    } else {
-        report.frequency = last_good_ = frequency;
     }
     if (!settings_.response.empty() && std::isfinite(report.frequency))
         add_phasor(report);

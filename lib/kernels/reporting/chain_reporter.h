@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/dsp/history.h"
-#include "kernels/reporting/report.h"
+#include "kernels/reporting/tracker.h"
 
 namespace gridfreq {
 
@@ -15,18 +15,20 @@ struct ChainSettings {
     /// What the chain does to the phasor, beyond that delay, at even steps over its range. Empty
     /// for a method that gives no phasor.
     std::vector<Complex> response;
+    /// Whether a flagged report hides the estimate, as it must for all but scoring.
+    bool holds;
 };
 
 class ChainReporter {
 public:
     /// Of the supervising reports, which come at least once a cycle, every `stride`-th is given.
-    ChainReporter(ChainSettings settings, double sample_rate, double nominal, double report_rate,
-                  int stride);
+    ChainReporter(ChainSettings settings, const TrackerSettings& supervisor, int stride);
 
     /// Takes frequency and, with a response, magnitude and angle; and the supervisor's new reports.
     void process(const float* const* estimates, size_t count, std::deque<Report>& supervised);
 
     std::deque<Report> reports;
+    double tolerance;
 
 private:
     Report measure(const Report& supervisor);

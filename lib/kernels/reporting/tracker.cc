@@ -8,17 +8,10 @@
 namespace gridfreq {
 namespace {
 
-// Times nominal; a little beyond 0.2 and 2, so that those two are inside.
-constexpr double lowest_frequency = 0.19, highest_frequency = 2.05;
-constexpr double lowest_tuning = 0.17;
-constexpr double least_fundamental_share = 0.05;
+constexpr double lowest_tuning = 0.17;    // times nominal
+constexpr double highest_tuning = 0.34;   // cycles a sample; the image must stay apart
 constexpr double longest_filled_gap = 60; // seconds
-// Of the phasor's logarithm, a nominal cycle squared: where the error passes class M's 0.3 Hz.
-constexpr double sharpest_bend = 0.3;
-// Of the amplitude. Noise or several interharmonics of this size cost class P about 0.1 Hz.
-constexpr double most_protection_noise = 0.04;
 constexpr int most_retunes = 3;
-constexpr double trend_cycles = 8;
 
 const TrackerSettings& checked(const TrackerSettings& settings) {
     require_sample_rate(settings.sample_rate, settings.nominal);
@@ -33,10 +26,17 @@ const TrackerSettings& checked(const TrackerSettings& settings) {
 Tracker::Tracker(const TrackerSettings& settings)
     : settings_(checked(settings)), time_base_(settings.sample_rate),
       front_end_(settings.sample_rate / settings.nominal, settings.phases, 0),
-      nominal_period_(waveform_rate() / settings.nominal), watch_(nominal_period_),
+      nominal_period_(waveform_rate() / settings.nominal),
       bank_(settings.profile, nominal_period_, settings.nominal, settings.report_rate,
-            front_end_.decimator()) {
+            front_end_.decimator()),
+      probe_bank_(Profile::protection, nominal_period_, settings.nominal, settings.nominal,
+                  front_end_.decimator()),
+      watch_(nominal_period_),
+      steps_per_report_(
+          std::ceil(settings.nominal / bank_.narrowing() / settings.report_rate - 1e-9)),
+      step_rate_(steps_per_report_ * settings.report_rate) {
     set_clip_level(settings.clip_level);
+    set_tolerance(settings.tolerance);
 }
 
 double Tracker::latency() {
@@ -48,16 +48,25 @@ void Tracker::set_clip_level(double level) {
     front_end_.clip_level = require_range("clip_level", level, 0, 1e30);
 }
 
+void Tracker::mark_clipped(int64_t count) {
+    front_end_.mark_clipped(nearest(waveform_position(consumed_)),
+                            nearest(waveform_position(consumed_ + count - 1)));
+}
+
+void Tracker::set_tolerance(double hertz) {
+    settings_.tolerance = require_range("tolerance", hertz, 1e-6, 1e4, "Hz");
+}
+
 void Tracker::set_rate(double rate) { time_base_.set_rate(consumed_, rate); }
 
 void Tracker::skip(int64_t samples) {
-    segment_start_ = consumed_ += samples;
-    restart();
+    consumed_ += samples;
+    restart(false);
     align_grid();
 }
 
 void Tracker::align_grid() {
-    next_index_ = std::ceil(time_base_.time_at(consumed_) * settings_.report_rate - 1e-6);
+    next_step_ = std::ceil(time_base_.time_at(consumed_) * step_rate_ - 1e-6);
 }
 
 void Tracker::set_time(Timestamp stamp) {
@@ -67,36 +76,33 @@ void Tracker::set_time(Timestamp stamp) {
         align_grid();
     if (!jumped)
         return;
+    restart(true);
     const double last = before.time_at(consumed_), resumed = time_base_.time_at(consumed_);
     if (resumed < last - longest_filled_gap || resumed > last + longest_filled_gap) {
-        while (next_time() < last) {
-            emit_unmeasured(status::gap);
-            reports.back().position = consumed_;
-        }
+        const size_t known = reports.size();
+        while (next_time() < last)
+            emit_unmeasured(Reason::missing_samples);
+        for (size_t k = known; k < reports.size(); ++k)
+            reports[k].position = consumed_;
         align_grid();
+        segment_.is_gap_unreported = true;
     }
     // Otherwise the grid goes on unbroken: try_report() finds no samples for the missing time, and
     // after a small step back it says gap once and waits until time has caught up.
-    segment_start_ = consumed_;
-    after_gap_ = owes_gap_ = true;
-    restart();
 }
 
-void Tracker::restart() {
+void Tracker::restart(bool is_gap) {
     front_end_.reset();
     watch_.reset();
-    filter_ = carried_.filter = nullptr;
-    retunes_ = 0;
-    follow_watch_ = true;
-    last_good_ = last_unbroken_ = {};
-    last_good_amplitude_ = 0;
-    spoilt_until_ = never;
+    uncertainty_.reset();
+    segment_ = {};
+    segment_.start = consumed_;
+    segment_.follows_gap = segment_.is_gap_unreported = is_gap;
 }
 
-double Tracker::next_centre() const {
+double Tracker::waveform_position(double input_position) const {
     const Decimator& decimator = front_end_.decimator();
-    return (time_base_.position_at(next_time()) - segment_start_ - decimator.first_centre()) /
-           decimator.factor();
+    return (input_position - segment_.start - decimator.first_centre()) / decimator.factor();
 }
 
 void Tracker::process(const float* const* phases, size_t count) {
@@ -109,189 +115,164 @@ void Tracker::process(const float* const* phases, size_t count) {
         }
         // Room for the widest window, should the next report retune to it.
         const double widest = bank_.longest_reach(1.01 * nominal_period_ / lowest_tuning);
-        front_end_.release_before(
-            std::min<int64_t>(watch_.position() - watch_.reach(), nearest(next_centre() - widest)));
+        const int64_t oldest =
+            std::min(watch_.position() - watch_.reach(),
+                     nearest(waveform_position(time_base_.position_at(next_time())) - widest));
+        front_end_.release_before(oldest);
+        watch_.release_before(std::min(oldest, uncertainty_.oldest()));
     }
 }
 
-void Tracker::emit(const Report& report) {
-    reports.push_back(report);
-    reports.back().index = next_index_;
-    // A report inside a gap has no sample of its own; the gap's place stands in.
-    const double position = time_base_.position_at(next_time());
-    reports.back().position =
-        report.status == status::gap ? std::max<double>(position, segment_start_) : position;
-    reports.back().clock = time_base_.rate() / settings_.sample_rate;
-    ++next_index_;
-    retunes_ = 0;
-    follow_watch_ = report.status != status::good || settings_.report_rate < settings_.nominal;
+void Tracker::emit(Report report) {
+    if (next_step_ % steps_per_report_ == 0) {
+        report.index = next_step_ / steps_per_report_;
+        report.position = time_base_.position_at(next_time());
+        if (report.status == status::gap) // it has no sample of its own; the gap's place stands in
+            report.position = std::max<double>(report.position, segment_.start);
+        report.clock = time_base_.rate() / settings_.sample_rate;
+        reports.push_back(report);
+        segment_.is_gap_unreported = false;
+    }
+    ++next_step_;
+    segment_.retunes = 0;
+    segment_.follows_watch = !is_measured(report.status) || step_rate_ < settings_.nominal;
 }
 
-void Tracker::emit_unmeasured(uint8_t status) {
+void Tracker::emit_unmeasured(Reason reason) {
     Report report;
-    report.status = status;
+    report.flag(reason);
     emit(report);
+}
+
+const Tone& Tracker::interferer() const {
+    // Class M's own stop band does better than a tone extrapolated over its long window.
+    static const Tone none;
+    return settings_.profile == Profile::protection ? watch_.interferer() : none;
 }
 
 Estimate Tracker::estimate(const PhasorFilter& filter, int64_t middle) {
     const Waveform& waveform = front_end_.waveform();
-    // Class M's own stop band does better than a tone extrapolated over its long window.
-    const Tone tone = settings_.profile != Profile::measurement ? watch_.interferer() : Tone{};
+    const Tone& tone = interferer();
     std::array<const float*, max_channels> x{};
     for (int k = 0; k < waveform.channels; ++k)
         x[k] = excerpt_.read(waveform, k, middle - filter.reach() - filter.padding(),
                              middle + filter.reach(), tone) +
                filter.padding();
     // At one report a cycle, the last report's third phasor is usually this one's first.
+    auto& carried = segment_.carried;
     const bool follows_on =
-        !tone && carried_.filter == &filter && carried_.centre == middle - filter.spacing();
+        !tone && carried.filter == &filter && carried.centre == middle - filter.spacing();
     const Estimate found =
-        filter.estimate(x, waveform.channels, follows_on ? &carried_.phasor : nullptr);
-    carried_ = {tone ? nullptr : &filter, middle + filter.spacing(), found.late};
+        filter.estimate(x, waveform.channels, follows_on ? &carried.phasor : nullptr);
+    carried = {tone ? nullptr : &filter, middle + filter.spacing(), found.late};
     return found;
 }
 
 bool Tracker::try_report() {
     const Waveform& waveform = front_end_.waveform();
-    const double centre = next_centre();
+    const PeriodLock& lock = watch_.lock();
+    const double centre = waveform_position(time_base_.position_at(next_time()));
     const int64_t middle = nearest(centre);
-    const double lowest = lowest_tuning / nominal_period_;
-    const double highest = std::min(threshold::highest_sought / nominal_period_, 0.34);
+    const PhasorFilter*& filter = segment_.filter;
     const auto tune = [&](double frequency) {
-        filter_ = &bank_.tuned_to(std::clamp(frequency, lowest, highest));
+        const double highest =
+            std::min(threshold::highest_sought / nominal_period_, highest_tuning);
+        filter = &bank_.tuned_to(std::clamp(frequency, lowest_tuning / nominal_period_, highest));
     };
 
     // The window's length depends on its tuning, and the tuning on what the window holds.
     Estimate found{};
     for (;;) {
-        if (follow_watch_ && retunes_ == 0)
-            tune(1 / (watch_.lock().locked() ? watch_.lock().period() : nominal_period_));
-        const int64_t end = middle + filter_->reach() + 1;
+        const bool follows_watch = segment_.follows_watch && segment_.retunes == 0;
+        if (follows_watch)
+            tune(1 / (lock.locked() ? lock.period() : nominal_period_));
+        const int64_t first = middle - filter->reach(), end = middle + filter->reach() + 1;
         if (end > waveform.end())
             return false;
         if (watch_.position() < end) {
             watch_.advance(waveform, end);
-            if (follow_watch_ && retunes_ == 0)
+            if (follows_watch)
                 continue;
         }
-        if (std::exchange(owes_gap_, false) || middle < filter_->reach()) {
-            emit_unmeasured(after_gap_ ? status::gap : status::settling);
+        if (first < 0) {
+            emit_unmeasured(segment_.follows_gap ? Reason::missing_samples : Reason::starting);
             return true;
         }
-        found = estimate(*filter_, middle);
-        const bool is_broken = watch_.breaks().certain >= middle - filter_->reach();
-        if (FilterBank::covers(*filter_, found.frequency) || !watch_.lock().armed() || is_broken ||
-            retunes_ == most_retunes)
+        found = estimate(*filter, middle);
+        if (FilterBank::covers(*filter, found.frequency) || !lock.armed() ||
+            watch_.breaks().large.touches(first, end) || segment_.retunes == most_retunes)
             break;
-        ++retunes_;
+        ++segment_.retunes;
         tune(found.frequency);
     }
 
+    Report report = judge(*filter, found, middle);
+    fill(report, *filter, found, centre - middle);
+    if (segment_.is_gap_unreported)
+        emit_unmeasured(Reason::missing_samples);
+    else
+        emit(report);
+    return true;
+}
+
+Report Tracker::judge(const PhasorFilter& filter, const Estimate& estimate, int64_t middle) {
+    const Waveform& waveform = front_end_.waveform();
+    const PeriodLock& lock = watch_.lock();
+    const int64_t first = middle - filter.reach(), last = middle + filter.reach();
+    uncertainty_.follow({waveform, filter, probe_bank_.beside(filter), interferer(), middle},
+                        watch_);
+
     Report report;
-    fill(report, *filter_, found, centre);
-    emit(report);
-    return true;
-}
-
-uint8_t Tracker::lock_status(int64_t first, int64_t middle, double amplitude) const {
-    if (watch_.lock().armed() && first >= watch_.lock().trusted_from())
-        return status::good;
-    // The window still holds the signal that was lost, or that signal is back after a long break.
-    if (first < watch_.lock().lost_at() + 5 * watch_.lock().period() &&
-        amplitude > 0.05 * last_good_amplitude_ && last_good_amplitude_ > 0)
-        return status::disturbed;
-    if (watch_.lock().armed() ? middle >= watch_.lock().trusted_from() - 2 * watch_.lock().period()
-                              : watch_.position() < 16 * nominal_period_ && amplitude > 0)
-        return status::settling;
-    return status::no_signal;
-}
-
-bool Tracker::is_disturbed(int64_t first, const Course& measured) {
-    const Breaks& breaks = watch_.breaks();
-    if (std::max(breaks.certain, spoilt_until_) >= first)
-        return true;
-    const bool is_protection = settings_.profile != Profile::measurement;
-    const double elapsed = measured.time - last_unbroken_.time;
-    if (std::max({breaks.slight, breaks.fresh, is_protection ? never : breaks.faint}) < first) {
-        const double weight = elapsed * settings_.nominal / trend_cycles;
-        const bool continues = weight < 1 && std::isfinite(last_unbroken_.rocof);
-        trend_ = continues ? trend_ + weight * (measured.rocof - trend_) : measured.rocof;
-        last_unbroken_ = measured;
-        return false;
+    report.flag(
+        judge_window({first, middle, waveform.invalid.touches(first, last),
+                      watch_.breaks().large.touches(first, last), lock.armed(), lock.trusted_from(),
+                      lock.lost_at(), watch_.position(), lock.period(), nominal_period_,
+                      lock.level(), estimate, filter.frequency(), segment_.last_amplitude}));
+    if (report.status == status::good) {
+        const double rate = waveform_rate();
+        const Doubts doubts{uncertainty_.assess(watch_, estimate, filter.frequency()).times(rate),
+                            rate_uncertainty_ * estimate.frequency * rate};
+        const double jump_cost =
+            settings_.profile == Profile::protection ? unlimited : threshold::measurement_jump_cost;
+        report.flag(judge_measurement(
+            doubts, {settings_.tolerance, for_nominal(jump_cost, settings_.nominal)}));
+        if (is_measured(report.status))
+            report.uncertainty = doubts.total();
     }
-    // Whatever happened, a result that stays on its earlier course is right. The tolerance is under
-    // the error that each profile promises never to exceed, and grows with a nominal above 60 Hz.
-    const double tolerance = (is_protection ? 0.03 : 0.007) * std::max(1.0, settings_.nominal / 60);
-    for (const double rocof : {last_unbroken_.rocof, trend_})
-        if (std::abs(measured.frequency - last_unbroken_.frequency - rocof * elapsed) < tolerance)
-            return false;
-    spoilt_until_ = breaks.slight;
-    return true;
-}
-
-bool Tracker::is_beyond_the_filter(const PhasorFilter& filter, const Estimate& estimate,
-                                   double amplitude) const {
-    if (std::abs(estimate.frequency / filter.frequency() - 1) > 0.02)
-        return true; // retuning did not converge
-    // Near the voltage null of a pole slip the phasor whips round faster than any window follows.
-    const double bend = square(estimate.amplitude_bend) + square(two_pi * estimate.rocof);
-    if (bend * square(square(nominal_period_)) > square(sharpest_bend))
-        return true;
-    // A ramp's share of the residual grows with the square of the period.
-    const double allowed =
-        most_protection_noise * std::max(1.0, square(watch_.lock().period() / nominal_period_));
-    return settings_.profile == Profile::protection &&
-           watch_.floor().usual_peak() > allowed * amplitude;
+    if (report.status != status::gap && waveform.clipped.touches(first, last))
+        report.flag(Reason::clip_level);
+    return report;
 }
 
 void Tracker::fill(Report& report, const PhasorFilter& filter, const Estimate& estimate,
-                   double centre) {
-    const Waveform& waveform = front_end_.waveform();
-    const int64_t middle = nearest(centre), first = middle - filter.reach();
-    const int64_t last = middle + filter.reach();
-    if (waveform.invalid.touches(first, last)) {
-        report.status = status::gap;
-        return;
-    }
-
-    const double rate = waveform_rate(), offset = centre - middle;
-    const Course measured{next_time(), (estimate.frequency + estimate.rocof * offset) * rate,
-                          estimate.rocof * rate * rate};
-    const double amplitude = std::sqrt(std::norm(estimate.phasor));
-    uint8_t verdict = lock_status(first, middle, amplitude);
-    if (verdict == status::good) {
-        if (is_disturbed(first, measured))
-            verdict =
-                amplitude < 0.02 * last_good_amplitude_ ? status::no_signal : status::disturbed;
-        else if (amplitude < least_fundamental_share * watch_.lock().level())
-            verdict = status::no_signal;
-        else if (measured.frequency < lowest_frequency * settings_.nominal ||
-                 measured.frequency > highest_frequency * settings_.nominal)
-            verdict = status::out_of_range;
-        else if (is_beyond_the_filter(filter, estimate, amplitude))
-            verdict = status::disturbed;
-    }
-    report.status = verdict | (waveform.clipped.touches(first, last) ? status::clipped : 0);
-
+                   double offset) {
     Complex phasor = estimate.phasor;
     double frequency = filter.frequency();
-    if (verdict == status::good) {
-        last_good_ = measured;
-        last_good_amplitude_ = amplitude;
-        frequency = estimate.frequency;
-        phasor = filter.corrected(phasor, frequency, estimate.rocof) *
-                 (1 + estimate.amplitude_slope * offset);
-    } else if (verdict != status::disturbed) {
-        if (verdict == status::no_signal)
+    const double amplitude = std::sqrt(std::norm(phasor)), rate = waveform_rate();
+    if (is_measured(report.status)) {
+        report.frequency = (estimate.frequency + estimate.rocof * offset) * rate;
+        report.rocof = estimate.rocof * rate * rate;
+        segment_.last_amplitude = amplitude;
+        // A misfit may be the first sign of a break, whose false frequency must not spread.
+        if (report.reason != Reason::misfit) {
+            frequency = estimate.frequency;
+            phasor = filter.corrected(phasor, frequency, estimate.rocof) *
+                     (1 + estimate.amplitude_slope * offset);
+            segment_.held_frequency = report.frequency;
+            segment_.held_rocof = report.rocof;
+        }
+    } else if (report.status & status::disturbed) {
+        report.frequency = segment_.held_frequency;
+        report.rocof = segment_.held_rocof;
+    } else {
+        if (report.status & status::no_signal)
             report.magnitude = amplitude / sqrt2;
         return;
     }
     const Decimator& decimator = front_end_.decimator();
-    report.frequency = last_good_.frequency;
-    report.rocof = last_good_.rocof;
     report.magnitude =
         std::sqrt(std::norm(phasor)) / sqrt2 * decimator.gain_ratio(filter.frequency(), frequency);
-    const double reference = next_index_ * (settings_.nominal / settings_.report_rate);
+    const double reference = next_step_ * (settings_.nominal / step_rate_);
     report.angle = wrapped_angle(arctangent(phasor.imag(), phasor.real()) / two_pi +
                                  frequency * offset - (reference - nearest(reference)));
 }

@@ -4,7 +4,7 @@
 #include "kernels/phasor/filter_bank.h"
 #include "kernels/reporting/report.h"
 #include "kernels/reporting/time_base.h"
-#include "kernels/supervision/watch.h"
+#include "kernels/supervision/verdict.h"
 
 #include <deque>
 
@@ -17,6 +17,7 @@ struct TrackerSettings {
     double report_rate;
     int phases;
     double clip_level; ///< zero for none
+    double tolerance;  ///< hertz
 };
 
 class Tracker {
@@ -31,7 +32,13 @@ public:
     void set_time(Timestamp stamp);
     /// States the true rate from the next sample on.
     void set_rate(double rate);
+    /// States how far off that rate may be, as a share of it.
+    void set_rate_uncertainty(double share) { rate_uncertainty_ = share; }
+    double rate_uncertainty() const { return rate_uncertainty_; }
     void set_clip_level(double level);
+    /// States that the next `count` samples were clipped before they came here.
+    void mark_clipped(int64_t count);
+    void set_tolerance(double hertz);
 
     /// Starts the counters as if `samples` had gone by; for tests of long runs.
     void skip(int64_t samples);
@@ -44,53 +51,50 @@ public:
     std::deque<Report> reports;
 
 private:
-    /// Frequency and ROCOF at some time.
-    struct Course {
-        double time = 0, frequency = unknown, rocof = unknown;
-    };
-
     bool try_report();
+    const Tone& interferer() const;
     Estimate estimate(const PhasorFilter& filter, int64_t middle);
-    uint8_t lock_status(int64_t first, int64_t middle, double amplitude) const;
-    bool is_disturbed(int64_t first, const Course& measured);
-    bool is_beyond_the_filter(const PhasorFilter& filter, const Estimate& estimate,
-                              double amplitude) const;
-    void fill(Report& report, const PhasorFilter& filter, const Estimate& estimate, double centre);
-    void emit(const Report& report);
-    void emit_unmeasured(uint8_t status);
-    void restart();
+    Report judge(const PhasorFilter& filter, const Estimate& estimate, int64_t middle);
+    void fill(Report& report, const PhasorFilter& filter, const Estimate& estimate, double offset);
+    void emit(Report report);
+    void emit_unmeasured(Reason reason);
+    void restart(bool is_gap);
     void align_grid();
 
-    double next_time() const { return next_index_ / settings_.report_rate; }
+    double next_time() const { return next_step_ / step_rate_; }
     double waveform_rate() const { return time_base_.rate() / front_end_.decimator().factor(); }
-    /// The next report's instant as a position in the waveform.
-    double next_centre() const;
+    double waveform_position(double input_position) const;
 
     TrackerSettings settings_;
     TimeBase time_base_;
     FrontEnd front_end_;
     double nominal_period_;
+    FilterBank bank_, probe_bank_;
     Watch watch_;
-    FilterBank bank_;
+    Uncertainty uncertainty_;
     Excerpt excerpt_;
+    /// A signal is judged by its recent past, so slow reports have unreported ones between them.
+    int steps_per_report_;
+    double step_rate_;
 
-    int64_t consumed_ = 0;
-    int64_t segment_start_ = 0; ///< the input sample that follows the last gap
-    bool after_gap_ = false, owes_gap_ = false;
-    int64_t next_index_ = 0;
-
-    const PhasorFilter* filter_ = nullptr;
-    struct {
+    int64_t consumed_ = 0, next_step_ = 0;
+    double rate_uncertainty_ = 0;
+    /// What lasts from one gap to the next.
+    struct Segment {
+        int64_t start = 0; ///< in input samples
+        bool follows_gap = false;
+        bool is_gap_unreported = false;
         const PhasorFilter* filter = nullptr;
-        int64_t centre = 0;
-        Complex phasor;
-    } carried_;
-    int retunes_ = 0;
-    bool follow_watch_ = true;
-    Course last_good_, last_unbroken_;
-    double trend_ = 0; ///< averaged ROCOF: one report's is too noisy to extrapolate far
-    double last_good_amplitude_ = 0;
-    int64_t spoilt_until_ = never;
+        int retunes = 0;
+        bool follows_watch = true;
+        /// A phasor of the last report that the next one can use again.
+        struct {
+            const PhasorFilter* filter = nullptr;
+            int64_t centre = 0;
+            Complex phasor;
+        } carried;
+        double held_frequency = unknown, held_rocof = unknown, last_amplitude = 0;
+    } segment_;
 };
 
 } // namespace gridfreq

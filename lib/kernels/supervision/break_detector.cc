@@ -6,14 +6,21 @@ namespace gridfreq {
 
 using Bend = ContinuityTest::Bend;
 
-void BreakDetector::reset() {
-    breaks_.fresh = never;
-    event_ = {};
+void BreakDetector::release_before(int64_t index) {
+    breaks_.any.release_before(index);
+    breaks_.large.release_before(index);
+}
+
+void BreakDetector::add(int64_t first, int64_t last, bool is_large) {
+    breaks_.any.add(first, last);
+    if (is_large)
+        breaks_.large.add(first, last);
 }
 
 void BreakDetector::miss(const Cycle& cycle, double period) {
+    const auto lag = static_cast<int64_t>(period);
     if (cycle.aperiodicity > threshold::broken_repetition)
-        breaks_.certain = std::max(breaks_.certain, cycle.end - static_cast<int64_t>(period));
+        add(cycle.first - lag, cycle.end - lag, true);
 }
 
 bool BreakDetector::is_bend(const Signal& signal, double age) {
@@ -57,15 +64,11 @@ bool BreakDetector::examine(const Signal& signal, const std::optional<Residual::
                                              age <= threshold::age_to_trust_large_bend
                                        : age <= threshold::age_to_decide &&
                                              event_.peak < threshold::gross_break * level;
-    breaks_.fresh =
-        event_.is_undecided && event_.peak > threshold::slight_break * level ? last : never;
-    if (!is_explained && !event_.is_undecided) {
-        int64_t& mark = size > threshold::certain_break * level  ? breaks_.certain
-                        : size > threshold::slight_break * level ? breaks_.slight
-                                                                 : breaks_.faint;
-        mark =
-            std::max({mark, event_.first, last - spline_delay - nearest(threshold::echo * period)});
-    }
+    // A break may begin at a zero crossing, and show only some samples later.
+    if (!is_explained && !event_.is_undecided)
+        add(event_.first - spline_delay - nearest(period / 4),
+            std::max(event_.first, last - spline_delay - nearest(threshold::echo * period)),
+            size > threshold::certain_break * level);
     return !is_explained;
 }
 

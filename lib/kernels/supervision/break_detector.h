@@ -6,12 +6,10 @@
 
 namespace gridfreq {
 
-/// The last sample that each kind of irregularity touched.
+/// Where the waveform broke.
 struct Breaks {
-    int64_t certain = never; ///< large enough to spoil the phasor
-    int64_t slight = never;  ///< small: whether it spoils the frequency remains to be seen
-    int64_t faint = never;   ///< as slight, and at worst about twice the tolerance
-    int64_t fresh = never;   ///< too recent to tell from a change of frequency
+    Spans any;
+    Spans large; ///< those that spoil the phasor, whatever they do to the frequency
 };
 
 class BreakDetector {
@@ -32,10 +30,12 @@ public:
 
     const Breaks& breaks() const { return breaks_; }
 
+    void release_before(int64_t index);
     /// Drops an event that is still undecided; the breaks already found stay.
-    void reset();
+    void reset() { event_ = {}; }
 
 private:
+    void add(int64_t first, int64_t last, bool is_large);
     bool is_bend(const Signal& signal, double age);
 
     ContinuityTest continuity_;

@@ -22,9 +22,9 @@ private:
     ToneFit fit_;
     struct {
         Tone tone;
-        double residual = 0, misfit = 0; ///< of the last fit that was taken
-        int misses = 0;                  ///< cycles since then
-        int64_t next_search = 0;         ///< in the lock's cycles
+        double residual = 0, misfit = 0;                         ///< of the last fit that was taken
+        int misses = 0;                                          ///< cycles since then
+        int64_t next_search = 0, lost_at = 0, broken_at = never; ///< in the lock's cycles
         bool is_known = false;
     } state_;
 };

@@ -1,5 +1,7 @@
 #include "kernels/supervision/residual.h"
 
+#include "kernels/dsp/least_squares.h"
+
 namespace gridfreq {
 namespace {
 
@@ -14,6 +16,7 @@ void Residual::examine(const Waveform& waveform, int64_t first, int64_t end, dou
     const int lead = Comb::reach(period) + Comb::padding;
     channels_ = waveform.channels;
     first_ = first;
+    period_ = period;
     count_ = static_cast<int>(end - first);
     peak_ = 0;
     for (int k = 0; k < channels_; ++k) {
@@ -42,12 +45,23 @@ double Residual::quietest() const {
 std::optional<Residual::Excess> Residual::excess_over(double limit) const {
     if (!(peak_ > limit))
         return std::nullopt;
-    int first = 0, last = count_ - 1;
-    while (!(size_at(first) > limit))
-        ++first;
-    while (!(size_at(last) > limit))
-        --last;
-    return Excess{first_ + first, first_ + last, peak_};
+    Excess excess{first_ + count_, never, 0};
+    for (int k = 0; k < channels_; ++k) {
+        // A break's residual swings through zero once a period, and that of decaying DC does not.
+        const float* residual = combs_[k].residual;
+        const auto [low, high] = std::minmax_element(residual, residual + count_);
+        LeastSquares<2> offset;
+        const auto row = [&](int n) { return decltype(offset)::Vector{1, n / period_}; };
+        for (int n = 0; n < count_ && count_ >= shortest_cycle * period_ && (*low > 0 || *high < 0);
+             ++n)
+            offset.add(row(n), residual[n]);
+        const auto line = offset.solve();
+        for (int n = 0; n < count_; ++n)
+            if (const double size = std::abs(residual[n] - offset.dot(line, row(n))); size > limit)
+                excess = {std::min(excess.first, first_ + n), std::max(excess.last, first_ + n),
+                          std::max(excess.peak, size)};
+    }
+    return excess.peak > 0 ? std::optional(excess) : std::nullopt;
 }
 
 std::optional<Cycle> Residual::take_cycle(double period) {

@@ -28,6 +28,7 @@ public:
     void examine(const Waveform& waveform, int64_t first, int64_t end, double period,
                  const Tone& tone, double loud);
     /// Within the stretch last examined.
+    /// A decaying DC offset, as after a fault, does not count.
     std::optional<Excess> excess_over(double limit) const;
     /// Once about a period has been examined: its sums, which then start again.
     std::optional<Cycle> take_cycle(double period);
@@ -45,7 +46,7 @@ private:
     Excerpt excerpt_;
     int channels_ = 1, count_ = 0;
     int64_t first_ = 0;
-    double peak_ = 0;
+    double peak_ = 0, period_ = 0;
     struct {
         Repetition repetition;
         double peak = 0, quietest = unlimited;

@@ -5,6 +5,7 @@
 // sums over.
 #pragma once
 
+#include <cstdio>
 namespace gridfreq::threshold {
 
 // Finding the period. Aperiodicity is 0 for a waveform that repeats and about 1 for noise.
@@ -51,6 +52,8 @@ constexpr double most_retuning = 0.1;
 constexpr int cycles_to_learn_floor = 3, cycles_to_learn_loud_floor = 12;
 /// Noise is there all the time, but glitches leave quiet moments however often they come.
 constexpr double most_peak_over_quietest = 12;
+/// Share. The quietest moment is sought only under a peak this high, since that is slow.
+constexpr double loud_residual = 0.005;
 /// Gaussian noise passes this many times its usual peak in a cycle less than once a day.
 constexpr double break_over_floor = 3.5;
 
@@ -58,8 +61,6 @@ constexpr double break_over_floor = 3.5;
 
 /// Share. A jump that costs class M about 6 mHz.
 constexpr double least_break = 0.0015;
-/// Share. A jump that costs class P about 30 mHz.
-constexpr double slight_break = 0.005;
 /// Share. Half of it, smeared into a phasor, is 1 % TVE.
 constexpr double certain_break = 0.02;
 /// Share. More than any step of frequency that can be followed.
@@ -84,8 +85,8 @@ constexpr double largest_phase_bend = 0.8, largest_amplitude_bend = 0.1, largest
 constexpr double least_interferer = 4e-4;
 /// Share. A stronger tone is part of the signal.
 constexpr double strongest_interferer = 0.3;
-/// Of the residual's energy: what one tone must explain.
-constexpr double tone_explains = 0.85;
+/// Of the residual's energy: what one tone must explain to be taken up, and to be kept.
+constexpr double tone_explains = 0.85, known_tone_explains = 0.5;
 /// Orders. Closer to the fundamental a tone is modulation, to be measured. Next to DC or a harmonic
 /// the comb cannot see it, and the phasor filter rejects it anyway.
 constexpr double tone_from_fundamental = 0.3, tone_from_harmonic = 0.03;
@@ -94,10 +95,73 @@ constexpr double known_tone_distance = 0.7;
 /// Times the last fit's misfit. A break inside the fit's window bends the tone, and would hide
 /// behind it.
 constexpr double spoilt_tone_misfit = 2.5;
+/// Orders. A tone that moves this far while a break is in the window was moved by it.
+constexpr double bent_tone = 0.002;
 /// Cycles. A break spoils the fit for as long as this.
-constexpr int cycles_to_hold_tone = 6;
+constexpr int cycles_to_hold_tone = 8;
 /// Of the residual that it left when found: the tone has gone.
 constexpr double faded_tone = 0.3;
+
+// The model of the signal. A "point" is the probe's frequency every half period, and a "step" is
+// from one point to the next.
+
+/// Steps. With fewer, the comb's floor stands in for the model.
+constexpr int fewest_steps = 8;
+/// Of the frequency: a few roundings of a float32 point.
+constexpr double point_resolution = 2e-7;
+/// Of the points' noise power, and of a step's size: what is never taken to be predictable. The
+/// probe's retuning leaves that much.
+constexpr double least_whiteness = 0.01, predictability = 0.002;
+/// A ratio of noise densities that two fits to the same noise stay within.
+constexpr double same_noise = 2.2;
+/// Points. Misfit for this long is no event, but the way the signal now is.
+constexpr int points_to_become_usual = 64;
+/// A rough spell is over after this many points whose prediction errors and noise density are under
+/// these shares of the model's. The same noise gives that about once in a thousand tries.
+constexpr int points_of_calm = 24;
+constexpr double calm_errors = 0.6, calm_noise = 0.07;
+
+// Misfit. A "score" is an event's fitted size over its standard error.
+
+/// Scores between which a jump's cost comes to count in full.
+constexpr double possible_score = 1.2, likely_score = 2.5;
+/// Score. Noise gives this about once in 100000 tries.
+constexpr double certain_score = 4.5;
+/// Score. What the model of such an event misses is itself over the noise.
+constexpr double strong_score = 20;
+/// Squared score. Only a jump makes a report wrong after its instant, so other events must fit
+/// this much better.
+constexpr double jump_preference = 9;
+/// For this many points after a break, a jump of this score counts even if none is seen.
+constexpr int aftermath_points = 5;
+constexpr double aftermath_score = 1.5;
+/// A fit of this many events that leaves fewer points than this over has explained nothing.
+constexpr int many_events = 3, fewest_spare_points = 6;
+/// Times the points' excursion: no break costs more.
+constexpr double most_cost_over_excursion = 1.3;
+
+// The uncertainty. The factors were set on storms of other seeds than those of the tests.
+
+/// Standard deviations. With the misfit of noise itself on top, this covers 99 % and a little more.
+constexpr double coverage_factor = 2.5;
+/// Over the root of the steps that the noise is known from: how much wider that makes it, and the
+/// most.
+constexpr double widening = 6, most_widening = 1.4;
+/// Steps. A model of n steps may be calmer than the truth by a / n + (b / n)^2, and fits its own
+/// points better than new ones by c / n.
+constexpr double calm_by_chance = 6, very_calm_by_chance = 25, overfit = 14;
+/// Over the root of the outputs: the share by which noise alone may raise the error filter's power.
+constexpr double ripple_by_chance = 10;
+/// Times the last half second's peak, which the next report may pass.
+constexpr double ripple_headroom = 1.15;
+/// Of the frequency. Machines swing at up to 1.5 Hz in both amplitude and phase, and that is real.
+constexpr double fastest_swing = 0.03;
+/// Times the RMS of a beat. Of noise, the smaller of two spectra shows only about half the power.
+constexpr double beat_factor = 3;
+/// Periods. Times the ROCOF, this bounds what a ramp leaves of the image.
+constexpr double ramp_bias = 0.005;
+/// Of the frequency. Rounding and the filters' own floor: 0.2 mHz at 50 Hz.
+constexpr double resolution = 4e-6;
 
 // The verdict.
 
@@ -117,9 +181,8 @@ constexpr double cycles_to_find_signal = 16;
 constexpr double most_mistuning = 0.02;
 /// Of the phasor's logarithm, a nominal cycle squared: where the error passes class M's 0.3 Hz.
 constexpr double sharpest_bend = 0.3;
-/// Share. Noise or several interharmonics of this size cost class P about 0.1 Hz.
-constexpr double most_protection_noise = 0.04;
-/// Hz, for classes M and P, and in proportion above 60 Hz: under what each promises at a break.
-constexpr double measurement_course = 0.007, protection_course = 0.03;
+/// Hz, and in proportion above 60 Hz. Class M keeps within 10 mHz at a break, whatever the
+/// tolerance.
+constexpr double measurement_jump_cost = 0.007;
 
 } // namespace gridfreq::threshold

@@ -121,7 +121,8 @@ ToneFit::Result ToneFit::fit(const Waveform& waveform, int64_t end, double perio
         omega += std::clamp(trial.omega_step, -0.08 * fundamental_, 0.08 * fundamental_);
         if (std::abs(trial.omega_step) > 1e-4 * fundamental_)
             continue;
-        if (trial.left < (1 - threshold::tone_explains) * energy && omega < pi &&
+        const double needed = guess > 0 ? threshold::known_tone_explains : threshold::tone_explains;
+        if (trial.left < (1 - needed) * energy && omega < pi &&
             is_interharmonic(omega / fundamental_, guess > 0)) {
             result.misfit = std::sqrt(2 * std::max(trial.left, 0.0) / (count * channels_));
             result.tone = {omega, end - 1 - count / 2, trial.amplitude};

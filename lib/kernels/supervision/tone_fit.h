@@ -16,6 +16,8 @@ public:
         double misfit = 0;   ///< amplitude of what the tone leaves of that
     };
 
+    /// The length of the residual that is fitted.
+    static constexpr double periods = 3.5;
     /// How many samples before `end` a fit reads.
     static int reach(double period) { return length(period) + Comb::reach(period); }
 
@@ -29,7 +31,7 @@ private:
         double omega_step = 0;
     };
 
-    static int length(double period) { return static_cast<int>(3.5 * period); }
+    static int length(double period) { return static_cast<int>(periods * period); }
     Trial try_tone(double omega) const;
     double strongest_omega() const;
     double remove_fundamental();

@@ -37,7 +37,7 @@ void Watch::examine(const Waveform& waveform, int64_t end) {
     if (first >= end)
         return;
     residual_.examine(waveform, first, end, period, interferer(),
-                      threshold::slight_break * lock_.level());
+                      threshold::loud_residual * lock_.level());
     if (lock_.armed())
         is_cycle_broken_ |= detector_.examine(
             {waveform, end, period, lock_.level(), floor_.usual_peak(), interferer()},

@@ -19,6 +19,9 @@ public:
     /// Examines the samples up to, and without, `end`.
     void advance(const Waveform& waveform, int64_t end);
 
+    /// Permits forgetting the breaks before `index`.
+    void release_before(int64_t index) { detector_.release_before(index); }
+
     int64_t position() const { return position_; }
     /// How far behind position() the watch may read.
     int reach() const { return ToneFit::reach(1.2 * lock_.longest_period()); }

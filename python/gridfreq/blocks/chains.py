@@ -9,7 +9,7 @@ from gnuradio import gr
 from .. import _native
 from ..checks import require_choice, require_range, require_rate_for
 from ..flowgraph import connect_ports
-from ..reports import REPORT_STREAMS, Array
+from ..reports import EXTRA_STREAMS, REPORT_STREAMS, Array
 from . import estimators, prefilters
 from .methods import CHAINS, METHODS, PROFILES, Method
 from .smoothers import moving_mean
@@ -21,15 +21,17 @@ class ready_chain(gr.hier_block2):
 
     The chain's delay is removed, and what it does not measure is NaN. The papers have no way to
     tell a jump from a change of frequency, so the status is that of a tracker that watches the same
-    samples. Three phases give the positive sequence with ``phasor-rotation``, and otherwise the
-    mean of three chains.
+    samples, and the uncertainty is that tracker's plus the chain's distance from it. Three phases
+    give the positive sequence with ``phasor-rotation``, and otherwise the mean of three chains.
 
     Parameters
     ----------
     method : str
         Any of `METHODS` but ``tracker``.
-    sample_rate, nominal, report_rate, phases, clip_level
+    sample_rate, nominal, report_rate, phases, clip_level, tolerance, explain
         As for `tracker`.
+    hold : bool
+        False gives the method's own estimate in flagged reports too, for scoring it.
     """
 
     def __init__(
@@ -41,6 +43,9 @@ class ready_chain(gr.hier_block2):
         report_rate: float | None = None,
         phases: int = 1,
         clip_level: float = 0,
+        tolerance: float | None = None,
+        explain: bool = False,
+        hold: bool = True,
     ) -> None:
         row = CHAINS[require_choice("method", method, CHAINS)]
         require_choice("phases", phases, (1, 3))
@@ -48,7 +53,8 @@ class ready_chain(gr.hier_block2):
         self._rate, self._nominal = row.samples_per_cycle * nominal, nominal
         report_rate = nominal if report_rate is None else report_rate
         require_range("report_rate", report_rate, 0.01, self._rate, "reports/s")
-        sizes = [np.dtype(stream).itemsize for stream in REPORT_STREAMS]
+        streams = [*REPORT_STREAMS, *EXTRA_STREAMS.values()]
+        sizes = [np.dtype(stream).itemsize for stream in streams[: None if explain else -1]]
         super().__init__(
             "ready_chain",
             gr.io_signature(phases, phases, gr.sizeof_float),
@@ -57,7 +63,10 @@ class ready_chain(gr.hier_block2):
 
         resamplers = [
             prefilters.resampler(
-                sample_rate, nominal=nominal, samples_per_cycle=row.samples_per_cycle
+                sample_rate,
+                nominal=nominal,
+                samples_per_cycle=row.samples_per_cycle,
+                clip_level=clip_level,
             )
             for _ in range(phases)
         ]
@@ -65,13 +74,14 @@ class ready_chain(gr.hier_block2):
         smoother = moving_mean(length=row.mean_length)
         self.connect(estimates, smoother)
         has_phasor = estimates is estimator and hasattr(estimator, "phasor_delay")
-        settings = self._settings(row, filters, estimator, smoother, has_phasor, sample_rate)
+        settings = self._settings(row, filters, estimator, smoother, has_phasor, sample_rate, hold)
 
         stride = math.ceil(nominal / report_rate - 1e-9)
-        supervisor = _native.TrackerSettings.supervisor(
-            self._rate, nominal, report_rate * stride, phases, clip_level
+        supervisor = _native.TrackerSettings(
+            self._rate, nominal, "protection", report_rate * stride, phases, 0, tolerance
         )
-        reporter = _native.ChainReporter(supervisor, stride, settings)
+        reporter = _native.ChainReporter(supervisor, stride, settings, explain)
+        self.set_tolerance = reporter.set_tolerance
         for phase, resampler in enumerate(resamplers):
             self.connect((self, phase), resampler, (reporter, phase))
         self.connect(smoother, (reporter, phases))
@@ -120,6 +130,7 @@ class ready_chain(gr.hier_block2):
         smoother: Any,
         has_phasor: bool,
         input_rate: float,
+        hold: bool,
     ) -> Any:
         def gain(frequency: Array) -> Array:
             return math.prod(
@@ -143,12 +154,15 @@ class ready_chain(gr.hier_block2):
             frequency[-1],
             filter_delay + estimator.phasor_delay if has_phasor else 0,
             response.tolist() if has_phasor else [],
+            hold,
         )
 
 
-def report_block(method: str, sample_rate: float, *, profile: str, **options: Any) -> Any:
-    """The tracker or a ready chain. Only the tracker has profiles."""
+def report_block(
+    method: str, sample_rate: float, *, profile: str, hold: bool = True, **options: Any
+) -> Any:
+    """The tracker or a ready chain. Only the tracker has profiles, and it always holds."""
     if require_choice("method", method, METHODS) == "tracker":
         return tracker(sample_rate, profile=profile, **options)
     require_choice("profile", profile, PROFILES)
-    return ready_chain(method, sample_rate, **options)
+    return ready_chain(method, sample_rate, hold=hold, **options)

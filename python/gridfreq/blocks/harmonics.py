@@ -68,7 +68,9 @@ class harmonics_block(_native.Harmonics):
     ) -> None:
         super().__init__(
             type(self).__name__,
-            _native.TrackerSettings.supervisor(sample_rate, nominal, nominal, phases, clip_level),
+            _native.TrackerSettings(
+                sample_rate, nominal, "protection", nominal, phases, clip_level, None
+            ),
             method,
             require_count("orders", orders, 1, MAX_ORDERS),
             frequency_delay if frequency_input else None,
@@ -168,8 +170,11 @@ class harmonics_chain(gr.hier_block2):
         )
         sources: list[Any] = [(self, phase) for phase in range(phases)]
         if sample_rate > _MOST_SAMPLES_PER_CYCLE * nominal:
+            clip_level = options.pop("clip_level", 0)
             for phase in range(phases):
-                sources[phase] = resampler(sample_rate, nominal=nominal, samples_per_cycle=1024)
+                sources[phase] = resampler(
+                    sample_rate, nominal=nominal, samples_per_cycle=1024, clip_level=clip_level
+                )
                 self.connect((self, phase), sources[phase])
             sample_rate = sources[0].output_rate
 

@@ -6,16 +6,31 @@ from dataclasses import dataclass
 import numpy as np
 from gnuradio.gr.gateway import py_io_signature
 
-from ..checks import require_range
-from ..reports import Array, Instant, Status, has_measured, runs
+from .. import _native
+from ..checks import require_range, require_tolerance
+from ..reports import (
+    FULL_REPORT,
+    Array,
+    Instant,
+    Status,
+    as_rows,
+    has_measured,
+    is_within_tolerance,
+    runs,
+)
 from .report_reader import report_reader
 
 _VALUES = ("frequency", "minimum", "maximum", "magnitude", "good_share")
-INTERVAL = np.dtype([("time", "f8"), *((name, "f8") for name in _VALUES), ("status", "u1")])
+INTERVAL = np.dtype(
+    [("time", "f8"), *((name, "f8") for name in _VALUES), ("status", "u1"), ("uncertainty", "f8")]
+)
 
 _LONGEST_BRIDGE = 2.0  # seconds; a glitch is shorter than this even at ten reports a second
 _LEAST_COVERAGE = 0.9  # of an interval at either end of the input
 _HARMLESS_BIAS = 0.001  # Hz; a tenth of class A's limit
+_CORRELATION = 0.08  # seconds for which reports share their errors, as near a small jump
+_NEIGHBOURS = 16  # reports; more than one break spoils
+_MOST_OVER_NEIGHBOURS = 2  # an uncertainty that stands out this far is a glitch's
 
 
 @dataclass
@@ -23,6 +38,9 @@ class _Sums:
     index: int
     cycles: float = 0
     seconds: float = 0
+    doubt_squares: float = 0  #: of the uncertainties, less what is common to all
+    common_doubt: float = 0
+    bridged_cycles: float = 0  #: how many the straight lines across glitches may be off by
     magnitude: float = 0
     minimum: float = math.inf
     maximum: float = -math.inf
@@ -37,18 +55,23 @@ class Intervals:
 
     A glitch is bridged by a straight line, so it moves neither the mean nor the extremes, and the
     row carries its flag. A row's time is its interval's start, on UTC ticks when the time is known.
+    A row is ``uncertain`` by its own uncertainty, which is less than its reports'.
     """
 
-    def __init__(self, length: float, report_rate: float) -> None:
+    def __init__(self, length: float, report_rate: float, tolerance: float | None = None) -> None:
         require_range("report_rate", report_rate, 0.01, 1e7, "reports/s")
         self.length = require_range("interval", length, 1 / report_rate, 1e7, "s")
         self._step = 1 / report_rate
         self._offset = 0.0
         self._sums: _Sums | None = None
         self._last = np.empty(0), np.empty(0)
+        self._recent_doubts = np.full(_NEIGHBOURS, np.inf)
+        self.tolerance = tolerance
+        self.common_uncertainty = 0.0  #: of the reports, as a share of their frequency
 
     def add(self, reports: Array, origin: Instant) -> Array:
         """Returns the intervals that these reports complete."""
+        reports = self._without_glitches(as_rows(reports, FULL_REPORT))
         self._offset = math.fmod(origin.seconds, self.length) + origin.fraction
         index = np.floor((reports["time"] + self._offset) / self.length + 1e-7).astype(np.int64)
         rows = []
@@ -68,6 +91,17 @@ class Intervals:
         """The last interval, if the input nearly filled it."""
         return np.array(self._row(), INTERVAL)
 
+    def _without_glitches(self, reports: Array) -> Array:
+        """Steady noise averages out, so its reports count. Other uncertain ones are bridged."""
+        doubts = np.r_[self._recent_doubts, reports["uncertainty"]]
+        self._recent_doubts = doubts[-_NEIGHBOURS:]
+        is_doubtful = np.flatnonzero(has_measured(reports) & ~is_within_tolerance(reports))
+        before = doubts[is_doubtful[:, None] + np.arange(_NEIGHBOURS)]
+        least = np.fmin.reduce(before, axis=1)
+        is_steady = reports["uncertainty"][is_doubtful] <= _MOST_OVER_NEIGHBOURS * least
+        reports["frequency"][is_doubtful[~is_steady]] = np.nan
+        return reports
+
     def _integrate(self, sums: _Sums, reports: Array) -> None:
         measured = reports[has_measured(reports)]
         time = np.r_[self._last[0], measured["time"]]
@@ -76,14 +110,21 @@ class Intervals:
         widths[widths > _LONGEST_BRIDGE + self._step] = 0
         sums.cycles += float(widths @ (frequency[1:] + frequency[:-1]) / 2)
         sums.seconds += float(widths.sum())
+        sums.bridged_cycles += float(
+            np.maximum(widths - 1.5 * self._step, 0) @ np.abs(np.diff(frequency)) / 2
+        )
         self._last = time[-1:], frequency[-1:]
 
-    @staticmethod
-    def _count(sums: _Sums, reports: Array) -> None:
+    def _count(self, sums: _Sums, reports: Array) -> None:
         measured = reports[has_measured(reports)]
         sums.minimum = measured["frequency"].min(initial=sums.minimum)
         sums.maximum = measured["frequency"].max(initial=sums.maximum)
         sums.magnitude += float((measured["magnitude"] ** 2).sum())
+        common = np.minimum(
+            measured["uncertainty"], self.common_uncertainty * measured["frequency"]
+        )
+        sums.common_doubt += float(common.sum())
+        sums.doubt_squares += float(((measured["uncertainty"] - common) ** 2).sum())
         sums.reports += len(reports)
         sums.measured += len(measured)
         sums.good += int(np.count_nonzero(reports["status"] == 0))
@@ -96,7 +137,7 @@ class Intervals:
             return []
         start = sums.index * self.length - self._offset
         if sums.measured == 0:
-            return [(start, *[math.nan] * 4, 0, sums.status)]
+            return [(start, *[math.nan] * 4, 0, sums.status, math.nan)]
         mean = sums.cycles / sums.seconds if sums.seconds else sums.minimum
         # The ends of a recording lack a few reports, which matters only if the frequency moves.
         missing = max(1 - (sums.seconds + self._step / 2) / self.length, 0)
@@ -109,28 +150,72 @@ class Intervals:
             sums.status |= int(Status.GAP)
         magnitude = math.sqrt(sums.magnitude / sums.measured)
         share = min(sums.good / expected, 1)
-        return [(start, mean, sums.minimum, sums.maximum, magnitude, share, sums.status)]
+        uncertainty = self._uncertainty(sums)
+        if not math.isnan(uncertainty):
+            is_over = uncertainty > (self.tolerance or _native.default_tolerance(mean))
+            sums.status = sums.status & ~int(Status.UNCERTAIN) | is_over * int(Status.UNCERTAIN)
+        values = mean, sums.minimum, sums.maximum, magnitude, share
+        return [(start, *values, sums.status, uncertainty)]
+
+    def _uncertainty(self, sums: _Sums) -> float:
+        seen = min(sums.measured * self._step, self.length)
+        independent = max(seen / max(self._step, _CORRELATION), 1)
+        # Where there are no reports, the frequency is taken to stay within its extremes.
+        unseen = (1 - seen / self.length) * (sums.maximum - sums.minimum) / 2
+        return (
+            math.sqrt(sums.doubt_squares / sums.measured / independent)
+            + sums.common_doubt / sums.measured
+            + max(unseen, sums.bridged_cycles / self.length)
+        )
 
 
 class interval(report_reader):
     """Reports in; one item out for each `length` seconds of the clock.
 
-    Outputs are mean frequency, minimum, maximum, RMS magnitude, the share of good reports, and the
-    flags of all of them. Each item has an ``rx_time`` tag for its interval's start.
+    Outputs are mean frequency, minimum, maximum, RMS magnitude, the share of good reports, the
+    flags of all of them, and the mean's uncertainty. Each item has an ``rx_time`` tag for its
+    interval's start. Without the sixth input, each report counts as uncertain by at least 10 mHz.
+
+    Parameters
+    ----------
+    length : float
+        Seconds.
+    report_rate : float, optional
+        Reports/s, only for streams without an ``rx_rate`` tag.
+    tolerance : float, optional
+        Hz, for the mean; as for `tracker`.
     """
 
-    def __init__(self, *, length: float = 10, report_rate: float | None = None) -> None:
-        types = [np.float32] * len(_VALUES) + [np.uint8]
-        super().__init__("interval", report_rate, py_io_signature(1, len(types), types))
+    def __init__(
+        self,
+        *,
+        length: float = 10,
+        report_rate: float | None = None,
+        tolerance: float | None = None,
+    ) -> None:
+        types = [np.float32] * len(_VALUES) + [np.uint8, np.float32]
+        super().__init__(
+            "interval",
+            report_rate,
+            py_io_signature(1, len(types), types),
+            optional=("uncertainty",),
+        )
         self._length = require_range("length", length, 1e-3, 1e7, "s")
         self._intervals: Intervals | None = None
+        self.set_tolerance(tolerance)
+
+    def set_tolerance(self, tolerance: float | None) -> None:
+        self._tolerance = require_tolerance(tolerance)
 
     def process(self, inputs: list[Array], outputs: list[Array]) -> int:
-        reports = self.read(inputs, min(len(output) for output in outputs))
+        room = min(len(output) for output in outputs)
+        reports = self.read_with_uncertainty(inputs, room, _native.least_tagged_uncertainty)
         assert self.report_rate is not None
         self._intervals = self._intervals or Intervals(self._length, self.report_rate)
+        self._intervals.tolerance = self._tolerance
+        self._intervals.common_uncertainty = self.common_uncertainty
         rows = self._intervals.add(reports, self.origin)
-        for output, name in zip(outputs, (*_VALUES, "status"), strict=False):
+        for output, name in zip(outputs, (*_VALUES, "status", "uncertainty"), strict=False):
             output[: len(rows)] = rows[name]
         for offset, time in enumerate(rows["time"].tolist(), self.nitems_written(0)):
             self.tag_time(len(outputs), offset, self.origin.plus(time))

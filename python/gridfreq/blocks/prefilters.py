@@ -100,11 +100,18 @@ class resampler(_native.Resampler):
     """From any rate to `samples_per_cycle` a nominal cycle, with no delay in the sample count.
 
     Output k is the input at k / `output_rate` seconds. The gain is flat to 0.3 of the lower rate.
+    A sample that reaches `clip_level` leaves a ``clipped`` tag for the tracker, since the output no
+    longer shows the rail; 0 turns that off.
     """
 
     def __init__(
-        self, sample_rate: float, *, nominal: float = 50, samples_per_cycle: int = 16
+        self,
+        sample_rate: float,
+        *,
+        nominal: float = 50,
+        samples_per_cycle: int = 16,
+        clip_level: float = 0,
     ) -> None:
         require_nominal(nominal)
         self.output_rate = nominal * require_count("samples_per_cycle", samples_per_cycle, 4, 4096)
-        super().__init__(sample_rate, self.output_rate)
+        super().__init__(sample_rate, self.output_rate, clip_level)

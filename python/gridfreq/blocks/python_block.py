@@ -33,7 +33,9 @@ class python_block(gr.basic_block):
     An exception in either ends the flowgraph instead of hanging it; `raise_error` repeats it.
     """
 
-    def __init__(self, name: str, inputs: Sequence[Any], outputs: Sequence[Any] | Any) -> None:
+    def __init__(
+        self, name: str, inputs: Sequence[Any] | Any, outputs: Sequence[Any] | Any
+    ) -> None:
         gr.basic_block.__init__(self, name, inputs, outputs)
         # Another thread may be in the middle of connecting its own.
         for block in list(_connected):
@@ -70,8 +72,11 @@ class python_block(gr.basic_block):
             self.add_item_tag(port, offset, pmt.intern(key), value)
 
     def tag_rate(self, ports: int, offset: int, rate: float) -> None:
+        self.tag_number(ports, offset, "rx_rate", rate)
+
+    def tag_number(self, ports: int, offset: int, key: str, value: float) -> None:
         for port in range(ports):
-            self.add_item_tag(port, offset, pmt.intern("rx_rate"), pmt.from_double(rate))
+            self.add_item_tag(port, offset, pmt.intern(key), pmt.from_double(value))
 
     def to_basic_block(self) -> Any:
         self._builder = threading.get_ident()

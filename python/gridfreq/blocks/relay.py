@@ -9,7 +9,7 @@ import pmt
 from gnuradio.gr.gateway import py_io_signature
 
 from ..checks import require_choice, require_range
-from ..reports import Array, Status, has_measured
+from ..reports import FULL_REPORT, Array, Status, as_rows, has_measured, is_within_tolerance
 from .report_reader import report_reader
 
 
@@ -78,14 +78,16 @@ class _StageState:
         self.since: float | None = None
         self.tripped = False
 
-    def run(self, time: Array, value: Array, blocked: Array, trips: Array) -> list[Event]:
+    def run(
+        self, time: Array, value: Array, doubt: Array, blocked: Array, trips: Array
+    ) -> list[Event]:
         """`value` is NaN where there is nothing new to act on; the timer runs on meanwhile."""
         stage = self.stage
         beyond = {"under": -value, "over": value, "rocof": np.abs(value)}[stage.kind]
         beyond = beyond - (-stage.pickup if stage.kind == "under" else stage.pickup)
-        pickups = np.flatnonzero((beyond > 0) & ~blocked)
-        resets = np.flatnonzero((beyond < -stage.hysteresis) | blocked)
-        fresh = np.flatnonzero(np.isfinite(value))
+        pickups = np.flatnonzero((beyond > doubt) & ~blocked)
+        resets = np.flatnonzero((beyond < -np.maximum(stage.hysteresis, doubt)) | blocked)
+        fresh = np.flatnonzero(beyond > doubt - stage.hysteresis)
         events = []
 
         def first(indices: Array, start: int) -> int:
@@ -115,10 +117,18 @@ class _StageState:
         return events
 
 
+def _doubts(reports: Array) -> Array:
+    """Each report's uncertainty. Where that is not known, the flag is all there is to go by."""
+    stated = as_rows(reports, FULL_REPORT)["uncertainty"]
+    return np.where(np.isnan(stated), np.where(is_within_tolerance(reports), 0, np.inf), stated)
+
+
 class Relay:
     """Stages that act on measured reports only.
 
-    While reports are ``disturbed`` nothing picks up, trips or resets. Without a signal, or with the
+    A stage picks up or resets only when the report is past its setting by more than the report's
+    uncertainty. So it acts on an ``uncertain`` report of a large event, and not on noise. While
+    reports are ``disturbed`` nothing picks up, trips or resets. Without a signal, or with the
     magnitude under `block_below`, every stage resets.
     """
 
@@ -137,7 +147,7 @@ class Relay:
         self._states = [_StageState(stage) for stage in chosen]
         self.set_block_below(block_below)
         self._rocof_window = require_range("rocof_window", rocof_window, 0.001, 10, "s")
-        self._recent = np.empty(0)
+        self._recent = np.empty((2, 0))
 
     def set_block_below(self, block_below: float) -> None:
         self._block_below = require_range("block_below", block_below, 0, 1e30)
@@ -147,9 +157,12 @@ class Relay:
         frequency = np.where(has_measured(reports), reports["frequency"], np.nan)
         # A single report's ROCOF is too noisy for a threshold near 1 Hz/s.
         lag = max(1, round(self._rocof_window * report_rate))
-        joined = np.r_[np.full(lag, np.nan), self._recent, frequency][-(lag + len(frequency)) :]
-        rocof = (joined[lag:] - joined[:-lag]) * report_rate / lag
-        self._recent = joined[-lag:]
+        doubt = _doubts(reports)
+        joined = np.c_[np.full((2, lag), np.nan), self._recent, [frequency, doubt]]
+        before = joined[:, -(lag + len(frequency)) : -lag]
+        self._recent = joined[:, -lag:]
+        rocof = (frequency - before[0]) * report_rate / lag
+        rocof_doubt = np.hypot(doubt, before[1]) * report_rate / lag
 
         is_absent = (
             reports["status"] & int(Status.NO_SIGNAL | Status.GAP | Status.OUT_OF_RANGE)
@@ -157,18 +170,20 @@ class Relay:
         blocked = is_absent | (reports["magnitude"] < self._block_below)
         trips, events = np.zeros(len(reports), bool), []
         for state in self._states:
-            value = rocof if state.stage.kind == "rocof" else frequency
-            events += state.run(reports["time"], value, blocked, trips)
+            is_rocof = state.stage.kind == "rocof"
+            value, margin = (rocof, rocof_doubt) if is_rocof else (frequency, doubt)
+            events += state.run(reports["time"], value, margin, blocked, trips)
         return trips, sorted(events, key=lambda event: event.time)
 
 
 class relay(report_reader):
-    """Under-frequency, over-frequency and ROCOF stages on the five report streams.
+    """Under-frequency, over-frequency and ROCOF stages on the report streams.
 
     For study and monitoring; not a certified protection device. Feed it from the ``protection``
     profile. The output is a byte a report, 1 while any stage is tripped. The ``events`` port sends
     a dict for each pickup, trip and reset: ``event``, ``stage``, ``value``, ``time`` (of the
-    report, in seconds) and, if known, ``utc``.
+    report, in seconds) and, if known, ``utc``. A stage acts only on a report that is past its
+    setting by more than its uncertainty, which comes from the optional sixth input or from tags.
 
     Parameters
     ----------
@@ -191,7 +206,9 @@ class relay(report_reader):
         rocof_window: float = 0.1,
         report_rate: float | None = None,
     ) -> None:
-        super().__init__("relay", report_rate, py_io_signature(0, 1, [np.uint8]))
+        super().__init__(
+            "relay", report_rate, py_io_signature(0, 1, [np.uint8]), optional=("uncertainty",)
+        )
         self._relay = Relay(stages, preset, block_below, rocof_window)
         self.message_port_register_out(pmt.intern("events"))
 
@@ -202,7 +219,7 @@ class relay(report_reader):
         count = min(len(stream) for stream in (*inputs, *outputs))
         for tag in self.get_tags_in_window(0, 0, count) if outputs else ():
             self.add_item_tag(0, tag)
-        reports = self.read(inputs, count)
+        reports = self.read_with_uncertainty(inputs, count, 0)
         assert self.report_rate is not None
         trips, events = self._relay.add(reports, self.report_rate)
         for event in events:

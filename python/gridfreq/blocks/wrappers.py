@@ -50,6 +50,10 @@ class at_rate(_wrapper):
             between = (
                 []
                 if source.sample_rate == sample_rate
-                else [_native.Resampler(source.sample_rate, sample_rate)]
+                else [
+                    _native.Resampler(
+                        source.sample_rate, sample_rate, getattr(source, "clip_level", 0)
+                    )
+                ]
             )
             self.connect((source, port), *between, (self, port))

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, require_count
-from ..reports import ZERO
+from ..checks import InputError, require_count, require_tolerance
+from ..reports import ZERO, with_extras
 from ..sinks.log_file import LogFile
-from ..sinks.tables import TEXT, Column, TableWriter
+from ..sinks.tables import TEXT, UNCERTAINTY, Column, TableWriter
 from ..sources.inputs import FOLDER_SUFFIXES, files_of
 from .job import input_options
 from .terminal import progress_bar, say
@@ -32,7 +32,10 @@ _NUMBERS = {
     "max_hz": "%.5f",
 }
 _FORMATS = {"input": TEXT, "result": TEXT, "channels": TEXT, **_NUMBERS, "error": TEXT}
-_ROW = np.dtype([(name, object if format == TEXT else float) for name, format in _FORMATS.items()])
+_ROW = with_extras(
+    np.dtype([(name, object if format == TEXT else float) for name, format in _FORMATS.items()]),
+    "uncertainty",
+)
 
 
 def _find_files(names: list[str], results: Path) -> list[Path]:
@@ -94,12 +97,13 @@ def track_file(options: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
         job.seconds,
         source.nominal,
         summary.good_share,
-        summary.median,
-        summary.minimum,
-        summary.maximum,
+        summary.frequency.median,
+        summary.frequency.minimum,
+        summary.frequency.maximum,
     )
     cells = {"result": options.output, "channels": ", ".join(c.name for c in source.channels)}
-    return {**cells, **dict(zip(_NUMBERS, values, strict=True))}, source.recording.warnings
+    numbers = dict(zip(_NUMBERS, values, strict=True), uncertainty=summary.uncertainty.median)
+    return {**cells, **numbers}, source.recording.warnings
 
 
 @contextmanager
@@ -139,7 +143,7 @@ def _executor(options: argparse.Namespace, files: int) -> Iterator[Executor]:
 
 def _summary_row(file: Path, future: Future[tuple[dict[str, Any], list[str]]]) -> Any:
     cells: dict[str, Any] = {
-        name: "" if format == TEXT else np.nan for name, format in _FORMATS.items()
+        name: "" if _FORMATS.get(name) == TEXT else np.nan for name in _ROW.names or ()
     }
     try:
         measured, warnings = future.result()
@@ -164,6 +168,7 @@ def run_batch(options: argparse.Namespace) -> int:
             "--serve-pmu, --realtime, --append, --daily and -o - are for a single input"
         )
     input_options(options)
+    require_tolerance(options.tolerance)
     results = Path(options.output or "gridfreq-results").resolve()
     if results.is_file():
         raise InputError(f"{options.output}: with several inputs -o must be a folder")
@@ -182,7 +187,10 @@ def run_batch(options: argparse.Namespace) -> int:
             futures.append(executor.submit(track_file, own))
         summary = results / f"summary{suffixes[0]}"
         table = TableWriter(
-            LogFile(summary), [Column(name, name, f) for name, f in _FORMATS.items()], format
+            LogFile(summary),
+            [Column(name, name, f) for name, f in _FORMATS.items()],
+            format,
+            [UNCERTAINTY] * options.uncertainty,
         )
         failures = 0
         with progress_bar(len(files), "files") as bar:

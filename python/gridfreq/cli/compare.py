@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from ..blocks.methods import METHODS, PROFILES
-from .options import add_input, add_output
+from .options import add_input, add_output, add_tolerance
 from .terminal import aligned, progress_bar, say
 
 _FEWEST_CYCLES = 16  # the tracker's window and its start
@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="measurement",
         help="the tracker's (default: %(default)s)",
     )
+    add_tolerance(parser.add_argument)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -30,7 +31,6 @@ def run(options: argparse.Namespace) -> int:
     from ..sinks.plot import plot_overlay
     from ..sinks.summary import Summary
     from ..sinks.tables import TEXT, Column
-    from ..sinks.trend import Trend
     from .job import open_job
 
     formats = {
@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> int:
         "rms_difference_hz": "%.5f",
         "worst_difference_hz": "%.5f",
     }
-    trends, rows, reference = {method: Trend(("frequency",)) for method in METHODS}, [], None
+    trends, rows, reference = {}, [], None
     with open_job(options) as job, progress_bar(len(METHODS), "methods") as bar:
         source = job.source
         if source.recording.live:
@@ -60,21 +60,29 @@ def run(options: argparse.Namespace) -> int:
             reference = reference or difference
             number = run_tracking(
                 source,
-                [summary, difference, trends[method]],
+                [summary, difference],
                 method=method,
                 profile=options.profile,
                 may_fit=False,
+                tolerance=options.tolerance,
+                hold=False,
             )
             if number is not None:
                 return job.exit_code(number)
             job.require_signal(None)
+            if reference.frequency.count == 0:
+                raise source.recording.error(
+                    "the tracker has no report within the tolerance to compare with; "
+                    "gridfreq track says why, and --tolerance widens it"
+                )
+            trends[method] = difference.trend
             rows.append(
                 (
                     method,
                     summary.good_share,
-                    summary.median,
-                    summary.minimum,
-                    summary.maximum,
+                    difference.frequency.median,
+                    difference.frequency.minimum,
+                    difference.frequency.maximum,
                     *difference.statistics(),
                 )
             )
@@ -82,13 +90,18 @@ def run(options: argparse.Namespace) -> int:
 
     for line in job.heading():
         say(line)
+    say("every estimate is scored, flagged or not, wherever the tracker is within the tolerance")
+    flagged = [f"{100 * (1 - row[1]):.1f} %" for row in rows]
     if options.output is None and options.format is None and sys.stdout.isatty():
         cells = [
             [format % value for format, value in zip(formats.values(), row, strict=True)]
             for row in rows
         ]
-        print(aligned([[name.replace("_difference", "_diff") for name in formats], *cells]))
+        lines = [[name.replace("_difference", "_diff") for name in formats], *cells]
+        shares = zip(lines, ("flagged", *flagged), strict=True)
+        print(aligned([[line[0], *line[2:], share] for line, share in shares]))
     else:
+        say("flagged: " + ", ".join(map(" ".join, zip(METHODS, flagged, strict=True))))
         table = job.table([Column(name, name, format) for name, format in formats.items()])
         table.write(
             np.array(rows, [(name, object if f == TEXT else float) for name, f in formats.items()]),

@@ -1,11 +1,13 @@
-"""Test an estimator against the PMU limits and the field tests. Exits 1 on a failure."""
+"""Test an estimator against the PMU limits, the field tests and the storm. Exits 1 on a failure."""
 
 import argparse
 import itertools
+from collections.abc import Iterable, Iterator
 
 from ..blocks.methods import PROFILES
+from ..checks import require_count
 from .options import add_method_choice
-from .terminal import aligned, say
+from .terminal import aligned, progress_bar, say
 
 _QUANTITIES = {"phasor": ("TVE", "phasor"), "frequency": ("frequency",), "rocof": ("ROCOF",)}
 
@@ -62,9 +64,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--group",
-        choices=("standard", "field", "all"),
-        help="default: all for the tracker with no noise at one report a cycle, else standard",
+        choices=("standard", "field", "storm", "all"),
+        help="default: all for the tracker with no noise at one report a cycle, else standard. For "
+        "other subjects, all leaves out the storm",
     )
+    add("--cases", type=int, default=400, metavar="N", help="of the storm (default: %(default)s)")
+    add("--seed", type=int, default=0, metavar="N", help="of the storm (default: %(default)s)")
     add(
         "--only",
         nargs="+",
@@ -79,7 +84,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from ..conformance import output, subjects
     from ..conformance.bench import run_bench
-    from ..conformance.setup import Setup
+    from ..conformance.setup import Result, Setup
+    from ..conformance.storm import storm_results
     from ..sinks.log_file import require_writable
     from .job import require_apart
 
@@ -118,20 +124,36 @@ def run(options: argparse.Namespace) -> int:
         for word in words
     )
 
+    require_count("--cases", options.cases, 1, 100_000)
+    require_count("--seed", options.seed, 0, 2**32)
+
+    def results_of(setup: Setup, group: str) -> list[Result]:
+        results = [] if group == "storm" else run_bench(subject, setup, group)
+        # The storm draws its own conditions, so once serves for each profile and number of phases.
+        is_first = setup is next(
+            s for s in setups if (s.profile, s.phases) == (setup.profile, setup.phases)
+        )
+        if is_first and (group == "storm" or (group == "all" and name == "tracker")):
+            results += storm_results(subject, setup, options.cases, options.seed, progress)
+        return [result for result in results if not result.quantity.startswith(left_out)]
+
+    def progress(cases: Iterable[int]) -> Iterator[int]:
+        with progress_bar(options.cases, "cases") as bar:
+            for case in cases:
+                yield case
+                bar.update()
+
     runs = []
     for setup in setups:
         is_plain = name == "tracker" and setup.snr_db is None and setup.report_rate == setup.nominal
-        print(f"{name}: {setup.describe()}", flush=True)
         try:
-            results = run_bench(
-                subject, setup, options.group or ("all" if is_plain else "standard")
-            )
+            results = results_of(setup, options.group or ("all" if is_plain else "standard"))
         except Exception as error:
             raise ValueError(f"{name}: {type(error).__name__}: {error}") from error
-        runs.append(
-            (setup, [result for result in results if not result.quantity.startswith(left_out)])
-        )
-        print(aligned([output.HEADINGS, *map(output.cells, runs[-1][1])]), end="\n\n", flush=True)
+        if results:
+            runs.append((setup, results))
+            print(f"{name}: {setup.describe()}")
+            print(aligned([output.HEADINGS, *map(output.cells, results)]), end="\n\n", flush=True)
 
     for file, render in zip(files, (output.as_json, output.as_html), strict=True):
         file.write_text(render(name, runs), "utf-8")

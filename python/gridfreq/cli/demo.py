@@ -22,9 +22,10 @@ def run(options: argparse.Namespace) -> int:
     from ..arrays import track
     from ..reports import ZERO
     from ..sinks.log_file import LogFile
-    from ..sinks.plot import plot_reports, report_trend, require_plot_path
+    from ..sinks.plot import plot_reports, require_plot_path
     from ..sinks.summary import Summary
     from ..sinks.tables import REPORT_COLUMNS, TableWriter
+    from ..sinks.trend import ReportTrend
     from ..sources.waveform import Waveform
 
     require_plot_path(options.plot)
@@ -41,8 +42,10 @@ def run(options: argparse.Namespace) -> int:
         harmonics={3: 0.02, 5: 0.04, 7: 0.02},
         snr_db=65,
     )
-    reports = track(event.samples(_SAMPLE_RATE, _SECONDS), _SAMPLE_RATE)
-    summary, trend = Summary(50), report_trend()
+    reports = track(
+        event.samples(_SAMPLE_RATE, _SECONDS), _SAMPLE_RATE, uncertainty=True, explain=True
+    )
+    summary, trend = Summary(50), ReportTrend()
     for writer in (TableWriter(LogFile(options.output), REPORT_COLUMNS), summary, trend):
         writer.write(reports, ZERO)
         writer.close()

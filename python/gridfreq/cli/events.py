@@ -59,9 +59,11 @@ def run(options: argparse.Namespace) -> int:
             method=options.method,
             profile=options.profile,
             report_rate=report_rate,
+            tolerance=options.tolerance,
             realtime=options.realtime,
         )
     job.require_signal(signal_number)
+    job.warn_of_doubts()
     counts = ", ".join(f"{count} {event}" for event, count in log.counts.items())
     for line in (
         *job.heading(),

@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
     job.require_signal(signal_number)
     for line in (*job.heading(), *job.summary.lines("spectra")):
         say(line)
-    if job.summary.measured:
+    if job.summary.frequency.count:
         shares = np.nan_to_num(100 * spectrum.rms / spectrum.rms[1])[2:]
         largest = ", ".join(
             f"order {k + 2} {shares[k]:.2f} %" for k in np.argsort(-shares)[:3] if shares[k]

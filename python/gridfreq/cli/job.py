@@ -13,7 +13,7 @@ from ..checks import InputError
 from ..reports import Array, Instant, Status
 from ..sinks.log_file import LogFile
 from ..sinks.plot import require_plot_path
-from ..sinks.summary import Summary
+from ..sinks.summary import USUAL_RANGE, Summary
 from ..sinks.tables import Column, TableWriter
 from ..sinks.writer_sink import Writer
 from ..sources.inputs import files_of, open_input
@@ -114,10 +114,10 @@ class Job:
         length = self.source.recording.length
         return length / self.source.sample_rate if length else self.summary.last_time
 
-    def table(self, columns: Sequence[Column]) -> TableWriter:
+    def table(self, columns: Sequence[Column], extras: Sequence[Column] = ()) -> TableWriter:
         is_json = str(self.options.output).lower().endswith((".jsonl", ".ndjson"))
         return TableWriter(
-            self._log, columns, self.options.format or ("jsonl" if is_json else "csv")
+            self._log, columns, self.options.format or ("jsonl" if is_json else "csv"), extras
         )
 
     def writers(self, output: Writer) -> list[Writer]:
@@ -151,6 +151,29 @@ class Job:
             f"no signal: found no mains in {self._channel_names()}{others}; "
             f"if it is far from {nominal:g} Hz, give --nominal"
         )
+
+    def warn_of_doubts(self) -> None:
+        """What the reports as a whole suggest is wrong with the input."""
+        summary, nominal, warn = self.summary, self.source.nominal, self.source.recording.warn
+        if any(status & Status.CLIPPED for status in summary.statuses):
+            is_adjustable = self.source.recording.clip_level > 0
+            warn(
+                "the input is clipping; turn its gain down"
+                if is_adjustable
+                else "the input is clipping at its declared limits"
+            )
+        if summary.is_mostly_unusual:
+            warn(
+                f"its frequency, {summary.frequency.median:.2f} Hz, is mostly over "
+                f"{100 * USUAL_RANGE:g} % from the nominal of {nominal:g} Hz. Unless it is a "
+                "machine or an island, this may be another tone, a rectifier's ripple, or a wrong "
+                "--sample-rate or --nominal"
+            )
+        if summary.frequency.count and not summary.is_sure:
+            warn(
+                f"no report is within the tolerance; their uncertainty is about "
+                f"{summary.uncertainty.median:.2g} Hz"
+            )
 
     def heading(self) -> list[str]:
         source, recording = self.source, self.source.recording

@@ -62,6 +62,16 @@ def add_method_choice(add: Callable[..., object]) -> None:
     )
 
 
+def add_tolerance(add: Callable[..., object]) -> None:
+    add(
+        "--tolerance",
+        type=float,
+        metavar="HZ",
+        help="a report whose uncertainty is over this is flagged uncertain (default: 0.05, and in "
+        "proportion above 60 Hz)",
+    )
+
+
 def add_method(parser: argparse.ArgumentParser, profile: str) -> None:
     add = parser.add_argument_group("measurement").add_argument
     add(
@@ -72,6 +82,7 @@ def add_method(parser: argparse.ArgumentParser, profile: str) -> None:
     )
     add_method_choice(add)
     add("--report-rate", type=float, metavar="N", help="reports a second (default: one a cycle)")
+    add_tolerance(add)
 
 
 def add_output(parser: argparse.ArgumentParser, plot: bool = True, log: bool = True) -> None:

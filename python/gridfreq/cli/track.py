@@ -30,6 +30,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="write each interval's mean, minimum and maximum; IEC 61000-4-30 has 10",
     )
+    parser.add_argument(
+        "--uncertainty",
+        action="store_true",
+        help="add the column uncertainty_hz: the true frequency is within it in 99 rows of 100",
+    )
+    parser.add_argument(
+        "--explain", action="store_true", help="add the column reason: why each report was flagged"
+    )
     add = parser.add_argument_group("IEEE C37.118.2").add_argument
     add(
         "--serve-pmu",

@@ -5,11 +5,22 @@ from contextlib import ExitStack
 
 from ..analysis import run_tracking
 from ..blocks.interval import Intervals
-from ..reports import ZERO, Array, Instant, Status
-from ..sinks.plot import plot_reports, report_trend
+from ..checks import InputError
+from ..reports import ZERO, Array, Instant
+from ..sinks.plot import plot_reports
 from ..sinks.pmu.frames import Frames
 from ..sinks.pmu.server import PmuServer
-from ..sinks.tables import FREQUENCY, MAGNITUDE, REPORT_COLUMNS, STATUS, TIME, Column
+from ..sinks.tables import (
+    FREQUENCY,
+    MAGNITUDE,
+    REASON,
+    REPORT_COLUMNS,
+    STATUS,
+    TIME,
+    UNCERTAINTY,
+    Column,
+)
+from ..sinks.trend import ReportTrend
 from ..sinks.writer_sink import Writer
 from .job import Job, open_job
 from .terminal import say
@@ -70,14 +81,18 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
     with open_job(options, quiet) as job, ExitStack() as resources:
         source = job.source
         report_rate = source.nominal if options.report_rate is None else options.report_rate
+        extras = [REASON] * options.explain + [UNCERTAINTY] * options.uncertainty
         intervals = None
         if options.interval is not None:
+            if options.explain:
+                raise InputError("--explain is for single reports; leave out --interval")
             if 0 < report_rate < source.nominal and not options.serve_pmu:
                 report_rate = source.nominal  # a mean of sparse reports would alias
-            intervals = _IntervalWriter(
-                Intervals(options.interval, report_rate), job.table(INTERVAL_COLUMNS)
-            )
-        writers, trend = job.writers(intervals or job.table(REPORT_COLUMNS)), report_trend()
+            means = Intervals(options.interval, report_rate, options.tolerance)
+            is_tracker = options.method == "tracker"  # another method's error may be all bias
+            means.common_uncertainty = source.recording.rate_uncertainty if is_tracker else 1
+            intervals = _IntervalWriter(means, job.table(INTERVAL_COLUMNS, extras))
+        writers, trend = job.writers(intervals or job.table(REPORT_COLUMNS, extras)), ReportTrend()
         if options.plot:
             writers.append(trend)
         if options.serve_pmu:
@@ -89,14 +104,14 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
             method=options.method,
             profile=options.profile,
             report_rate=report_rate,
+            tolerance=options.tolerance,
             realtime=options.realtime,
         )
 
     job.require_signal(signal_number)
     if intervals is not None and intervals.count == 0:
         source.recording.warn(f"fills no interval of {options.interval:g} s, so there are no rows")
-    if any(status & Status.CLIPPED for status in job.summary.statuses):
-        source.recording.warn("the input is clipping; turn its gain down")
+    job.warn_of_doubts()
     if options.plot:
         plot_reports(trend, options.plot, job.title, source.channels[0].unit)
     return job, signal_number

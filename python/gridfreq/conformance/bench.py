@@ -1,6 +1,7 @@
 """Running the groups of tests on a subject."""
 
 import dataclasses
+import math
 
 from ..checks import require_choice
 from .field import field_results
@@ -16,21 +17,29 @@ def _timing_results(subject: Subject, setup: Setup) -> list[Result]:
 
 
 def _share_of_limit(results: list[Result]) -> float:
-    return max(100 * result.worst / result.limit for result in results)
+    return max(
+        math.inf if result.flagged else 100 * result.worst / result.limit for result in results
+    )
 
 
 def _beyond_the_class(subject: Subject, setup: Setup, accuracy: list[Result]) -> list[Result]:
     other_rates = []
     for rate in REQUIRED_RATES[int(setup.nominal)][:-1]:
-        slower = dataclasses.replace(setup, report_rate=rate)
-        results = accuracy_results(subject, slower, setup.pmu_class)
+        other = dataclasses.replace(setup, report_rate=rate)
+        results = accuracy_results(subject, other, setup.pmu_class)
         other_rates.append(
-            (float(rate), _share_of_limit(results + _timing_results(subject, slower)))
+            (float(rate), _share_of_limit(results + _timing_results(subject, other)))
         )
+    # IEC/IEEE 60255-118-1's rate. Its times halve too, which is no part of this row.
+    double = dataclasses.replace(setup, report_rate=2 * setup.nominal)
+    doubled = [
+        (double.report_rate, _share_of_limit(accuracy_results(subject, double, setup.pmu_class)))
+    ]
     tenfold = [(float(setup.report_rate), _share_of_limit(accuracy))]
     results = [
         Result("Tenfold margin", "share of a limit", "%", 10, "reports/s", tenfold),
         Result("Other report rates", "share of a limit", "%", 100, "reports/s", other_rates),
+        Result("Two reports a cycle", "share of an accuracy limit", "%", 100, "reports/s", doubled),
     ]
     if setup.profile == "protection":
         results += [

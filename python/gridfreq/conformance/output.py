@@ -14,9 +14,10 @@ import numpy as np
 from .. import __version__
 from ..sinks.plot import INK, new_figure
 from .setup import Result, Setup
+from .steps import HELD
 
 Runs = Sequence[tuple[Setup, list[Result]]]
-HEADINGS = ("group", "test", "quantity", "limit", "worst", "margin", "result")
+HEADINGS = ("group", "test", "quantity", "limit", "worst", "margin", "result", "note")
 _STYLE = (
     "body{font:15px sans-serif;max-width:70em;margin:2em auto;padding:0 1em}img{max-width:100%}"
     "table{border-collapse:collapse}td,th{padding:.15em .8em;border-bottom:1px solid #ddd;"
@@ -29,8 +30,16 @@ def margin_text(margin: float) -> str:
 
 
 def cells(result: Result) -> tuple[str, ...]:
-    worst = f"{result.worst:.3g}" if math.isfinite(result.worst) else result.note or "never"
+    worst = (
+        f"{result.worst:.3g}"
+        if math.isfinite(result.worst)
+        else result.note
+        if result.note not in ("", HELD)
+        else "never"
+    )
     verdict = "pass" if result.passed else "FAIL"
+    remark = result.note if math.isfinite(result.worst) else ""
+    note = f"{100 * result.flagged:.3g} % flagged" if result.flagged else remark
     limit = f"{result.limit:.4g} {result.unit}"
     return (
         result.group,
@@ -40,6 +49,7 @@ def cells(result: Result) -> tuple[str, ...]:
         worst,
         margin_text(result.margin),
         verdict,
+        note,
     )
 
 
@@ -101,7 +111,7 @@ def _plots(results: list[Result]) -> str:
 def as_html(subject: str, runs: Runs) -> str:
     def row(texts: Sequence[str], tag: str = "td") -> str:
         return (
-            f'<tr class="{texts[-1]}">'
+            f'<tr class="{texts[-2]}">'
             + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
             + "</tr>"
         )
@@ -112,7 +122,10 @@ def as_html(subject: str, runs: Runs) -> str:
         f"<style>{_STYLE}</style><h1>{title}</h1>",
         f"<p>Tested by gr-gridfreq {__version__} on simulated signals, against the limits of IEEE "
         "C37.118.1 as amended in 2014. This is not a certification. In the plots the line is the "
-        "limit, and a cross is a case with a flagged or missing report.</p>",
+        "limit, and a cross is a case with a report that has no value. Where a note says "
+        "so, frequency and ROCOF keep their last good values through a step, which shortens the "
+        'standard\'s response time; "good again" is the time from the step until they are '
+        "measured.</p>",
     ]
     for setup, results in runs:
         met = sum(result.passed for result in results)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..reports import MEASURED, REPORT, Array, Status
+from ..reports import FULL_REPORT, MEASURED, Array, as_rows
 from ..sources.waveform import Waveform
 from .setup import Result, Setup, Subject
 
@@ -22,20 +22,25 @@ class Case(NamedTuple):
 
 
 def measure(subject: Subject, setup: Setup, case: Case, tail: float = 0) -> Array:
-    """One row for each grid point in the scored span, whether or not the subject reported it."""
+    """The subject's reports over the scored span."""
     rate = setup.report_rate
     start = setup.settle if case.start is None else case.start
     length = start + case.duration + max(tail, 8 / rate, 0.3)
     reports = subject(case.waveform.samples(setup.sample_rate, length), setup)
 
-    first, last = math.ceil(start * rate - 1e-6), math.floor((start + case.duration) * rate + 1e-6)
-    rows = np.zeros(last - first + 1, REPORT)
-    for name in MEASURED:
+    return on_grid(reports, rate, start, start + case.duration)
+
+
+def on_grid(reports: Array, rate: float, start: float, stop: float) -> Array:
+    """One row for each grid point between two times, whether or not it was reported."""
+    first, last = math.ceil(start * rate - 1e-6), math.floor(stop * rate + 1e-6)
+    rows = np.zeros(last - first + 1, FULL_REPORT)
+    for name in (*MEASURED, "uncertainty"):
         rows[name] = np.nan
     rows["status"] = MISSING
     index = np.rint(reports["time"] * rate)
     wanted = (np.abs(reports["time"] - index / rate) < 1e-6) & (index >= first) & (index <= last)
-    rows[index[wanted].astype(int) - first] = reports[wanted]
+    rows[index[wanted].astype(int) - first] = as_rows(reports[wanted], FULL_REPORT)
     rows["time"] = np.arange(first, last + 1) / rate
     return rows
 
@@ -61,20 +66,21 @@ def accuracy(
     limits: Sequence[float | None],
     tail: float = 0,
 ) -> list[Result]:
-    """Score TVE, frequency and ROCOF. A flagged or missing report counts as an infinite error."""
+    """Score TVE, frequency and ROCOF. Every estimate counts, and a flagged or missing one fails."""
     curves: dict[str, list[tuple[float, float]]] = {name: [] for name in UNITS}
     notes = dict.fromkeys(UNITS, "")
+    flagged = total = 0
     for case in cases:
         rows = measure(subject, setup, case, tail)
+        flagged, total = flagged + np.count_nonzero(rows["status"]), total + len(rows)
         for name, error in errors(rows, case.waveform, setup.nominal).items():
             if rows["status"].any():
                 notes[name] = "missing" if (rows["status"] == MISSING).any() else "flagged"
             elif np.isinf(error).any():
                 notes[name] = notes[name] or "not measured"
-            worst = np.where(rows["status"] == Status.OK, error, np.inf).max()
-            curves[name].append((float(case.position), float(worst)))
+            curves[name].append((float(case.position), float(error.max())))
     return [
-        Result(test, name, unit, limit, axis, curves[name], notes[name])
+        Result(test, name, unit, limit, axis, curves[name], notes[name], flagged=flagged / total)
         for (name, unit), limit in zip(UNITS.items(), limits, strict=False)
         if limit is not None
     ]

@@ -30,7 +30,7 @@ class Setup:
     def __post_init__(self) -> None:
         require_choice("profile", self.profile, PROFILES)
         require_choice("nominal", self.nominal, REQUIRED_RATES)
-        require_range("report_rate", self.report_rate, 10, self.nominal, "reports/s")
+        require_range("report_rate", self.report_rate, 10, 2 * self.nominal, "reports/s")
         require_range("sample_rate", require_rate(self.sample_rate), 400, 1e6, "samples/s")
         self.waveform()
 
@@ -71,8 +71,9 @@ class Result:
     limit: float
     axis: str
     cases: list[tuple[float, float]]  #: a position on the axis and the error there
-    note: str = ""  #: why an error is infinite
+    note: str = ""  #: why an error is infinite, or what else a reader must know of it
     group: str = field(default="standard")
+    flagged: float = 0  #: the share of the reports that should have been good and were not
 
     @property
     def worst(self) -> float:
@@ -86,4 +87,4 @@ class Result:
 
     @property
     def passed(self) -> bool:
-        return self.worst <= self.limit
+        return self.worst <= self.limit and self.flagged == 0

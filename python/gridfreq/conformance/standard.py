@@ -62,7 +62,8 @@ def _steady_tests(setup: Setup, pmu_class: str) -> Iterator[AccuracyTest]:
             "interfering tone, Hz",
             [
                 Case(tone, wave(frequency=nominal + shift, interharmonics={tone: (0.1, tone)}))
-                for tone in (*below, *above)
+                for tone in dict.fromkeys((*below, *above))
+                if nominal - half_band >= 10 or tone > nominal
                 for shift in (-half_band / 10, 0, half_band / 10)
             ],
             (1.3, 0.01),
@@ -71,9 +72,10 @@ def _steady_tests(setup: Setup, pmu_class: str) -> Iterator[AccuracyTest]:
 
 def _dynamic_tests(setup: Setup, pmu_class: str) -> Iterator[AccuracyTest]:
     is_m, wave = pmu_class == "M", setup.waveform
-    top = min(setup.report_rate / 5, 5) if is_m else 2
-    # Class M's limits are shares of the modulation's own peak, so they shrink with it.
-    limits = (3, 0.3 * top / 5, 14 * (top / 5) ** 2) if is_m else (3, 0.06, 2.3)
+    fastest, frequency_limit, rocof_limit = (5, 0.3, 14) if is_m else (2, 0.06, 2.3)
+    top = min(setup.report_rate / (5 if is_m else 10), fastest)
+    # The limits are shares of the modulation's own peak, so they shrink with it.
+    limits = (3, frequency_limit * top / fastest, rocof_limit * (top / fastest) ** 2)
     for kind in ("amplitude", "phase"):
         yield AccuracyTest(
             f"{kind.capitalize()} modulation",

@@ -5,17 +5,23 @@ import math
 
 import numpy as np
 
-from ..reports import MEASURED, Array
+from ..reports import MEASURED, Array, Status
 from .scoring import Case, errors, measure
 from .setup import Result, Setup, Subject
 from .standard import frequency_span
 
 INTERLEAVED_RUNS = 10
+HELD = "held while disturbed"
+
+
+def _span(setup: Setup) -> float:
+    """Seconds that are scored on each side of a step."""
+    return max(16 / setup.report_rate, 0.3)
 
 
 def _interleaved(subject: Subject, setup: Setup, kind: str, sign: int) -> dict[str, Array]:
     """Errors, and the share of the step that is reported, by time since the step."""
-    span = max(16 / setup.report_rate, 0.3)
+    span = _span(setup)
     parts = []
     for run in range(INTERLEAVED_RUNS):
         when = setup.settle + span + run / (INTERLEAVED_RUNS * setup.report_rate)
@@ -30,7 +36,9 @@ def _interleaved(subject: Subject, setup: Setup, kind: str, sign: int) -> dict[s
         else:
             change = rows["angle"] - waveform.angle
         found = errors(rows, waveform, setup.nominal)
-        parts.append({"time": rows["time"] - when, "share": change / size, **found})
+        parts.append(
+            {"time": rows["time"] - when, "share": change / size, "status": rows["status"], **found}
+        )
     order = np.argsort(np.concatenate([part["time"] for part in parts]))
     return {key: np.concatenate([part[key] for part in parts])[order] for key in parts[0]}
 
@@ -42,6 +50,16 @@ def _time_outside(time: Array, error: Array, limit: float) -> float:
     if outside[0] == 0 or outside[-1] == len(time) - 1:
         return math.inf
     return float(time[outside[-1] + 1] - time[outside[0]])
+
+
+def _time_until_good(time: Array, status: Array) -> float:
+    """From the step; infinite if reports were not good before it, or never are again."""
+    flagged = np.flatnonzero(status)
+    if len(flagged) == 0:
+        return 0
+    if flagged[0] == 0 or flagged[-1] == len(time) - 1:
+        return math.inf
+    return max(float(time[flagged[-1] + 1]), 0)
 
 
 def _delay(time: Array, share: Array) -> float:
@@ -73,13 +91,19 @@ def step_results(subject: Subject, setup: Setup) -> list[Result]:
         ]
         delays = [1e3 * _delay(t["time"], t["share"]) for t in traces.values()]
         overshoots = [_overshoot(t["share"]) for t in traces.values()]
+        recoveries = [1e3 * _time_until_good(t["time"], t["status"]) for t in traces.values()]
         measures += [
             ("phasor delay", "ms", 250 * report, delays),
             ("phasor overshoot", "%", 10 if is_m else 5, overshoots),
+            ("good again", "ms", 1e3 * _span(setup), recoveries),
         ]
+        is_held = any((t["status"] & int(Status.DISTURBED)).any() for t in traces.values())
         for quantity, unit, limit, values in measures:
             cases = [(float(sign), float(v)) for sign, v in zip(traces, values, strict=True)]
-            results.append(Result(f"{kind} step", quantity, unit, float(limit), "direction", cases))
+            note = HELD if is_held and quantity.startswith(("frequency", "ROCOF")) else ""
+            results.append(
+                Result(f"{kind} step", quantity, unit, float(limit), "direction", cases, note)
+            )
     return results
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis import run_block
-from ..arrays import through, track
+from ..analysis import run_block, run_tracking
+from ..arrays import array_input, pass_on, through
 from ..checks import InputError
-from ..reports import MEASURED, REPORT, REPORT_STREAMS, Array
+from ..reports import FULL_REPORT, MEASURED, REPORT_STREAMS, Array
 from ..sinks.writer_sink import Collector
 from ..sources.chunks import Chunk
 from .setup import Setup, Subject
@@ -19,14 +19,18 @@ from .setup import Setup, Subject
 
 def method_subject(method: str) -> Subject:
     def subject(samples: Array, setup: Setup) -> Array:
-        return track(
-            samples,
-            setup.sample_rate,
-            nominal=setup.nominal,
-            profile=setup.profile,
-            method=method,
-            report_rate=setup.report_rate,
+        collector = Collector(FULL_REPORT)
+        pass_on(
+            run_tracking(
+                array_input(samples, setup.sample_rate, setup.nominal, 0),
+                [collector],
+                profile=setup.profile,
+                method=method,
+                report_rate=setup.report_rate,
+                hold=False,
+            )
         )
+        return collector.rows
 
     return subject
 
@@ -47,8 +51,8 @@ def _as_reports(result: Any) -> Array:
     names = result.dtype.names if isinstance(result, np.ndarray) else result
     if not isinstance(names, tuple | dict) or not {"time", "frequency"} <= set(names):
         raise ValueError("it must return a structured array or a dict with time and frequency")
-    reports = np.zeros(len(result["time"]), REPORT)
-    for name in ("time", *MEASURED, "status"):
+    reports = np.zeros(len(result["time"]), FULL_REPORT)
+    for name in ("time", *MEASURED, "status", "uncertainty"):
         reports[name] = result[name] if name in names else 0 if name == "status" else np.nan
     return reports
 
@@ -59,10 +63,16 @@ def function_subject(function: Callable[..., Any]) -> Subject:
 
 
 def _reports_of(block: Any, samples: Array, setup: Setup) -> Array:
-    collector = Collector(REPORT)
+    collector = Collector(FULL_REPORT)
     chunks = [Chunk(samples.reshape(len(samples), -1))]
     run_block(
-        chunks, setup.phases, setup.sample_rate, block, [collector], report_rate=setup.report_rate
+        chunks,
+        setup.phases,
+        setup.sample_rate,
+        block,
+        [collector],
+        report_rate=setup.report_rate,
+        optional=("uncertainty",),
     )
     return collector.rows
 
@@ -70,13 +80,15 @@ def _reports_of(block: Any, samples: Array, setup: Setup) -> Array:
 def block_subject(factory: Callable[..., Any]) -> Subject:
     """For ``factory(sample_rate, ...)``, which returns a block.
 
-    A block with five outputs gives reports. Any other gives hertz for each sample on its first
+    A block with the five report outputs gives reports, and a sixth their uncertainty.
+    Any other gives hertz for each sample on its first
     output, late by its ``delay`` attribute in samples.
     """
 
     def subject(samples: Array, setup: Setup) -> Array:
         block = _call(factory, setup)
-        if block.to_basic_block().output_signature().max_streams() == len(REPORT_STREAMS):
+        outputs, status = block.to_basic_block().output_signature(), len(REPORT_STREAMS) - 1
+        if outputs.max_streams() > status and outputs.sizeof_stream_item(status) == 1:
             return _reports_of(block, samples, setup)
         hertz = through(samples, block)
         described = (np.arange(len(hertz)) - getattr(block, "delay", 0)) / setup.sample_rate

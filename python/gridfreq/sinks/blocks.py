@@ -3,16 +3,18 @@
 import os
 from typing import Any
 
-from ..reports import Array
+from ..reports import EXTRA_STREAMS, Array
 from .log_file import LogFile
 from .pmu.frames import Frames
 from .pmu.server import PmuServer
-from .tables import REPORT_COLUMNS, TableWriter
+from .tables import REASON, REPORT_COLUMNS, UNCERTAINTY, TableWriter
 from .writer_sink import writer_sink
 
 
 class csv_sink(writer_sink):
     """Log the five report streams. Each row reaches the file as it arrives.
+
+    A sixth input adds the column ``uncertainty_hz``, and a seventh ``reason``.
 
     Parameters
     ----------
@@ -36,8 +38,12 @@ class csv_sink(writer_sink):
         daily: bool = False,
         report_rate: float | None = None,
     ) -> None:
-        table = TableWriter(LogFile(path, append=append, daily=daily), REPORT_COLUMNS, format)
-        super().__init__([table], report_rate=report_rate, name="csv_sink")
+        table = TableWriter(
+            LogFile(path, append=append, daily=daily), REPORT_COLUMNS, format, (REASON, UNCERTAINTY)
+        )
+        super().__init__(
+            [table], report_rate=report_rate, name="csv_sink", optional=tuple(EXTRA_STREAMS)
+        )
 
 
 class pmu_sink(writer_sink):

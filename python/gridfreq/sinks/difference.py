@@ -4,37 +4,51 @@ import math
 
 import numpy as np
 
-from ..reports import Array, Instant, has_measured
+from ..reports import Array, Instant, is_within_tolerance
+from .histogram import frequency_histogram
+from .trend import Trend
 
 
 class Difference:
-    """A writer of reports. Without a reference it keeps them, to serve as one."""
+    """A writer of reports. Without a reference it keeps the sure ones, to serve as one.
 
-    def __init__(self, report_rate: float, reference: "Difference | None") -> None:
-        self._report_rate, self._reference = report_rate, reference
+    With one, it scores every estimate that the reference has a value for, flagged or not.
+    """
+
+    def __init__(self, nominal: float, reference: "Difference | None") -> None:
+        self._report_rate, self._reference = nominal, reference
         self._kept: list[Array] = [np.empty((2, 0))]
-        self._count, self._sum, self._squares, self._worst = 0, 0.0, 0.0, 0.0
+        self._sum, self._squares, self._worst = 0.0, 0.0, 0.0
+        self.frequency = frequency_histogram(nominal)
+        self.trend = Trend(("frequency",), always=("frequency",))
 
     def write(self, rows: Array, origin: Instant) -> None:
-        rows = rows[has_measured(rows)]
         index = np.rint((rows["time"] + origin.fraction) * self._report_rate)
         if self._reference is None:
-            self._kept.append(np.array([index, rows["frequency"]]))
-            return
-        known, frequency = self._reference._kept[0]
-        if len(known):
-            place = np.minimum(np.searchsorted(known, index), len(known) - 1)
-            difference = (rows["frequency"] - frequency[place])[known[place] == index]
-            self._count += len(difference)
+            is_scored = is_within_tolerance(rows)
+            self._kept.append(np.array([index, rows["frequency"]])[:, is_scored])
+        else:
+            difference = rows["frequency"] - self._reference._frequency_at(index)
+            is_scored = np.isfinite(difference)
+            difference = difference[is_scored]
             self._sum += difference.sum()
             self._squares += difference @ difference
             self._worst = np.abs(difference).max(initial=self._worst)
+        scored = rows.copy()
+        scored["frequency"][~is_scored] = np.nan
+        self.frequency.add(scored["frequency"])
+        self.trend.write(scored, origin)
 
     def close(self) -> None:
-        self._kept = [np.hstack(self._kept)]
+        self._kept = [np.hstack([*self._kept, [[np.inf], [np.nan]]])]
+
+    def _frequency_at(self, index: Array) -> Array:
+        known, frequency = self._kept[0]
+        place = np.searchsorted(known, index)
+        return np.where(known[place] == index, frequency[place], np.nan)
 
     def statistics(self) -> tuple[float, float, float]:
-        """The mean, RMS and largest difference over the reports that both measured."""
-        if self._count == 0:
-            return (0, 0, 0) if self._reference is None else (math.nan,) * 3
-        return self._sum / self._count, math.sqrt(self._squares / self._count), self._worst
+        """The mean, RMS and largest difference."""
+        if (count := self.frequency.count) == 0:
+            return (math.nan,) * 3
+        return self._sum / count, math.sqrt(self._squares / count), self._worst

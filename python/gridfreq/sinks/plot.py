@@ -11,7 +11,7 @@ import numpy as np
 from ..checks import InputError
 from ..reports import Array, Status, runs
 from .log_file import require_writable
-from .trend import Trend
+from .trend import ReportTrend, Trend
 
 SUFFIXES = (".png", ".svg", ".pdf")
 # Where several flags are set, the first of these gives the shade.
@@ -21,9 +21,11 @@ _SHADES = {
     Status.CLIPPED: "#d7191c",
     Status.OUT_OF_RANGE: "#009e73",
     Status.NO_SIGNAL: "#000000",
+    Status.UNCERTAIN: "#cc79a7",
     Status.SETTLING: "#b8b8b8",
 }
 INK = "#0b5394"
+_DOUBT = "#7a4a66"
 
 
 def require_plot_path(path: str | os.PathLike[str]) -> Path:
@@ -66,11 +68,15 @@ def time_scale(trend: Trend) -> tuple[float, str]:
     return seconds, f"time{since} ({unit})"
 
 
+def _middle_times(buckets: Array) -> Array:
+    return (buckets["time_low"] + buckets["time_high"]) / 2
+
+
 def draw_field(
     axis: Any, trend: Trend, field: str, seconds: float, scale: float = 1, **style: Any
 ) -> None:
     buckets = trend.buckets
-    time = (buckets["time_low"] + buckets["time_high"]) / 2 / seconds
+    time = _middle_times(buckets) / seconds
     low, high = scale * buckets[f"{field}_low"], scale * buckets[f"{field}_high"]
     style = {"color": INK, "linewidth": 0.9, **style}
     if trend.rows_per_bucket == 1:
@@ -112,7 +118,7 @@ def shade_flags(axes: Any, trend: Trend, seconds: float) -> None:
                 )
                 label = "_"
     if axes[0].get_legend_handles_labels()[0]:
-        axes[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=6, frameon=False, fontsize=9)
+        axes[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=8, frameon=False, fontsize=9)
 
 
 def _spans(buckets: Array, chosen: Array, margin: float) -> Array:
@@ -121,12 +127,32 @@ def _spans(buckets: Array, chosen: Array, margin: float) -> Array:
     return np.array([(low[a], high[b - 1] - low[a]) for a, b in runs(chosen) if chosen[a]])
 
 
-def report_trend() -> Trend:
-    return Trend(("frequency", "rocof", "magnitude"), always=("magnitude",))
+def _draw_band(axis: Any, trend: Trend, prefix: str, seconds: float, **style: Any) -> None:
+    buckets = trend.buckets
+    time = _middle_times(buckets) / seconds
+    low, high = buckets[f"{prefix}lower_low"], buckets[f"{prefix}upper_high"]
+    if len(time) == 1:
+        axis.vlines(time, low, high, linewidth=6, alpha=0.25, **style)
+    elif np.isfinite(low).any():
+        axis.fill_between(time, low, high, linewidth=0, alpha=0.25, **style)
 
 
-def plot_reports(trend: Trend, path: str | os.PathLike[str], title: str, unit: str = "") -> None:
-    """Frequency, ROCOF and magnitude, with flagged spans shaded."""
+def _draw_uncertainty(axis: Any, trend: ReportTrend, seconds: float) -> None:
+    """The band, and the uncertain reports. These set the scale only where they are the rule."""
+    _draw_band(axis, trend, "", seconds, color=INK, label="uncertainty")
+    sure, doubtful = (
+        np.isfinite(trend.buckets[f"{f}_low"]).sum() for f in ("frequency", "doubtful")
+    )
+    if sure > doubtful:
+        axis.set_ylim(axis.get_ylim())
+    draw_field(axis, trend, "doubtful", seconds, color=_DOUBT)
+    _draw_band(axis, trend, "doubtful_", seconds, color=_DOUBT)
+
+
+def plot_reports(
+    trend: ReportTrend, path: str | os.PathLike[str], title: str, unit: str = ""
+) -> None:
+    """Frequency in its band of uncertainty, ROCOF and magnitude, with flagged spans shaded."""
     labels = {
         "frequency": "frequency (Hz)",
         "rocof": "ROCOF (Hz/s)",
@@ -140,6 +166,7 @@ def plot_reports(trend: Trend, path: str | os.PathLike[str], title: str, unit: s
         draw_field(axis, trend, field, seconds)
         axis.set_ylabel(labels[field])
         axis.margins(x=0.01, y=0.08)
+    _draw_uncertainty(axes[0], trend, seconds)
     shade_flags(axes, trend, seconds)
     axes[-1].set_xlabel(time_label)
     save(figure, path)

@@ -1,29 +1,51 @@
-"""Statistics of any number of reports in fixed memory."""
+"""What a run's reports come to."""
 
-import math
 from collections import Counter
 
 import numpy as np
 
-from ..reports import Array, Instant, Status, has_measured, runs, status_words
+from ..reports import (
+    Array,
+    Instant,
+    Status,
+    has_measured,
+    is_within_tolerance,
+    reason_word,
+    runs,
+    status_words,
+)
+from .histogram import Histogram, frequency_histogram
 
-_BINS_PER_NOMINAL = 1_000_000  # 50 µHz at 50 Hz
-_TOP = 3  # times nominal
+USUAL_RANGE = 0.02  #: of nominal; an interconnected grid all but never leaves it
+
+
+class _Measurements:
+    def __init__(self, nominal: float) -> None:
+        self.frequency = frequency_histogram(nominal)
+        self.uncertainty = Histogram(nominal / 5, 1_000_000)
+
+    def add(self, rows: Array, chosen: Array) -> None:
+        self.frequency.add(rows["frequency"][chosen])
+        if "uncertainty" in (rows.dtype.names or ()):
+            self.uncertainty.add(rows["uncertainty"][chosen])
 
 
 class Summary:
-    """Counts by status, and the frequency statistics of the reports that were measured."""
+    """Counts by status and reason, and statistics of the frequency and its uncertainty.
+
+    These are of the reports within the tolerance or, if there are none, of the uncertain ones.
+    """
 
     def __init__(self, nominal: float) -> None:
-        self._bin = nominal / _BINS_PER_NOMINAL
-        self._histogram = np.zeros(_TOP * _BINS_PER_NOMINAL, np.int64)
+        self._nominal = nominal
+        self._sure, self._unsure = _Measurements(nominal), _Measurements(nominal)
         self.statuses: Counter[int] = Counter()
         self.spans: Counter[int] = Counter()
-        self.minimum = self.maximum = math.nan
-        self.measured = 0
+        self.reasons: Counter[int] = Counter()
         self.has_frequency = False  #: even a flagged one
         self.last_time = 0.0
         self._last_status = -1
+        self._unusual = 0
 
     def write(self, rows: Array, origin: Instant) -> None:
         for start, stop in runs(rows["status"]):
@@ -31,16 +53,15 @@ class Summary:
             self.statuses[status] += stop - start
             self.spans[status] += status != self._last_status
             self._last_status = status
+        if "reason" in (rows.dtype.names or ()):
+            self.reasons.update(rows["reason"][rows["reason"] != 0].tolist())
         self.last_time = float(rows["time"][-1])
         self.has_frequency = self.has_frequency or bool(np.isfinite(rows["frequency"]).any())
-        frequency = rows["frequency"][has_measured(rows)]
-        if len(frequency):
-            self.measured += len(frequency)
-            self.minimum = float(np.fmin(self.minimum, frequency.min()))
-            self.maximum = float(np.fmax(self.maximum, frequency.max()))
-            bins = np.clip(np.rint(frequency / self._bin), 0, len(self._histogram) - 1)
-            values, counts = np.unique(bins.astype(np.int64), return_counts=True)
-            self._histogram[values] += counts
+        is_sure = is_within_tolerance(rows)
+        self._sure.add(rows, is_sure)
+        self._unsure.add(rows, has_measured(rows) & ~is_sure)
+        offsets = np.abs(rows["frequency"][is_sure] / self._nominal - 1)
+        self._unusual += int(np.count_nonzero(offsets > USUAL_RANGE))
 
     def close(self) -> None:
         pass
@@ -54,14 +75,35 @@ class Summary:
         return self.statuses[Status.OK] / max(self.count, 1)
 
     @property
-    def median(self) -> float:
-        if self.measured == 0:
-            return math.nan
-        first = max(0, int(self.minimum / self._bin))
-        below = np.cumsum(self._histogram[first : int(self.maximum / self._bin) + 2])
-        return (first + int(np.searchsorted(below, self.measured / 2))) * self._bin
+    def is_sure(self) -> bool:
+        return self._sure.frequency.count > 0
+
+    @property
+    def is_mostly_unusual(self) -> bool:
+        """Whether most reports within the tolerance are outside `USUAL_RANGE`."""
+        return 2 * self._unusual > self._sure.frequency.count
+
+    @property
+    def frequency(self) -> Histogram:
+        return (self._sure if self.is_sure else self._unsure).frequency
+
+    @property
+    def uncertainty(self) -> Histogram:
+        return (self._sure if self.is_sure else self._unsure).uncertainty
 
     def lines(self, noun: str = "reports") -> list[str]:
+        lines = []
+        frequency, uncertainty = self.frequency, self.uncertainty
+        if frequency.count:
+            lines.append(
+                f"frequency{'' if self.is_sure else ' (uncertain)'}: median {frequency.median:.4f} "
+                f"Hz, minimum {frequency.minimum:.4f}, maximum {frequency.maximum:.4f}"
+            )
+        if uncertainty.count:
+            lines.append(
+                f"uncertainty: median {1e3 * uncertainty.median:.1f} mHz, "
+                f"maximum {1e3 * uncertainty.maximum:.1f}"
+            )
         flagged = [
             f"{count} {status_words(status)}"
             + (f" in {self.spans[status]} spans" if self.spans[status] > 1 else "")
@@ -69,8 +111,10 @@ class Summary:
             if status != Status.OK
         ]
         counts = f"{self.count} {noun}, {100 * self.good_share:.1f} % good"
-        lines = [f"{counts} ({', '.join(flagged)})" if flagged else counts]
-        if self.measured:
-            extremes = f"minimum {self.minimum:.4f}, maximum {self.maximum:.4f}"
-            lines.insert(0, f"frequency: median {self.median:.4f} Hz, {extremes}")
+        lines.append(f"{counts} ({', '.join(flagged)})" if flagged else counts)
+        if set(self.statuses) - {Status.OK, Status.SETTLING} and self.reasons:
+            reasons = (
+                f"{count} {reason_word(reason)}" for reason, count in self.reasons.most_common()
+            )
+            lines.append(f"reasons: {', '.join(reasons)}")
         return lines

@@ -2,14 +2,14 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .. import _native
 from ..checks import require_choice
-from ..reports import Array, Instant, status_words
+from ..reports import Array, Instant, reason_word, status_words
 
 FORMATS = ("csv", "jsonl")
 TEXT = "%s"
@@ -34,6 +34,10 @@ REPORT_COLUMNS = (
     Column("angle_rad", "angle", "%.6f"),
     STATUS,
 )
+#: Columns that come only when asked for. They follow ``utc``, so that no other column moves.
+REASON = Column("reason", "reason", TEXT)
+UNCERTAINTY = Column("uncertainty_hz", "uncertainty", "%.6f")
+_SPELLINGS: dict[str, Callable[[int], str]] = {"status": status_words, "reason": reason_word}
 
 
 class Destination(Protocol):
@@ -49,13 +53,20 @@ def csv_text(text: str) -> str:
 
 
 class TableWriter:
-    """Formats rows. A ``utc`` column is added when the time of the first sample is known."""
+    """Formats rows. A ``utc`` column is added when the time of the first sample is known.
+
+    Of `extras`, those whose field the rows have come last.
+    """
 
     def __init__(
-        self, destination: Destination, columns: Sequence[Column], format: str = "csv"
+        self,
+        destination: Destination,
+        columns: Sequence[Column],
+        format: str = "csv",
+        extras: Sequence[Column] = (),
     ) -> None:
         self._destination = destination
-        self._columns = columns
+        self._columns, self._extras = columns, extras
         self._is_json = require_choice("format", format, FORMATS) == "jsonl"
         self._has_rows = False
 
@@ -84,6 +95,9 @@ class TableWriter:
         if stamps is not None:
             texts = np.datetime_as_string(stamps, timezone="UTC").tolist()
             cells["utc"] = ([f'"{text}"' for text in texts] if self._is_json else texts,)
+        for column in self._extras:
+            if column.field in (rows.dtype.names or ()):
+                cells[column.name] = self._cells(rows, column)
         leads = ["," * bool(index) for index in range(len(cells))]
         if self._is_json:
             leads = [f'{lead or "{"}"{name}":' for lead, name in zip(leads, cells, strict=True)]
@@ -96,7 +110,7 @@ class TableWriter:
         values = rows[column.field] if column.item is None else rows[column.field][:, column.item]
         if column.format != TEXT:
             return np.ascontiguousarray(values, float), column.format
-        spell = status_words if column.field == "status" else str
+        spell = _SPELLINGS.get(column.field, str)
         quote = json.dumps if self._is_json else csv_text
         items = values.tolist()
         # A file's name need not be valid text.

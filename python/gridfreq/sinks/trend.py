@@ -5,7 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..reports import ZERO, Array, Instant, Status
+from ..reports import (
+    ZERO,
+    Array,
+    Instant,
+    Status,
+    as_rows,
+    has_measured,
+    is_within_tolerance,
+    with_extras,
+)
 
 _MOST_BUCKETS = 4096
 _MERGES: dict[str, Any] = {"low": np.fmin, "high": np.fmax, "status": np.bitwise_or}
@@ -49,3 +58,24 @@ class Trend:
 
     def close(self) -> None:
         pass
+
+
+class ReportTrend(Trend):
+    """Frequency between the ``lower`` and ``upper`` edges of its band, ROCOF and magnitude.
+
+    Uncertain frequencies are kept apart, as ``doubtful``, since they may lie anywhere.
+    """
+
+    def __init__(self) -> None:
+        self._added = "doubtful", "doubtful_lower", "doubtful_upper", "lower", "upper"
+        super().__init__(("frequency", "rocof", "magnitude", *self._added), always=("magnitude",))
+
+    def write(self, rows: Array, origin: Instant) -> None:
+        is_sure = is_within_tolerance(rows)
+        shown = as_rows(rows, with_extras(rows.dtype, *self._added))
+        shown["doubtful"] = np.where(has_measured(rows) & ~is_sure, rows["frequency"], np.nan)
+        shown["frequency"][~is_sure] = shown["rocof"][~is_sure] = np.nan
+        for middle, prefix in (("frequency", ""), ("doubtful", "doubtful_")):
+            shown[f"{prefix}lower"] = shown[middle] - rows["uncertainty"]
+            shown[f"{prefix}upper"] = shown[middle] + rows["uncertainty"]
+        super().write(shown, origin)

@@ -39,11 +39,11 @@ def _label(pixels: int) -> Any:
 class readout(report_reader):
     """The newest report in large figures, with a lamp for its status. Show `widget`.
 
-    A flag stays lit for a second, so that a brief one is seen.
+    A flag stays lit for a second, so that a brief one is seen. A sixth input shows the uncertainty.
     """
 
     def __init__(self, *, unit: str = "", report_rate: float | None = None) -> None:
-        super().__init__("readout", report_rate)
+        super().__init__("readout", report_rate, optional=("uncertainty",))
         self._unit = unit
         self._newest = np.array([(0, *[np.nan] * 4, Status.SETTLING)], REPORT)[0]
         self._flagged = self._newest
@@ -66,14 +66,16 @@ class readout(report_reader):
         row, flagged = self._newest, self._flagged
         is_recent = flagged["status"] > Status.SETTLING and row["time"] - flagged["time"] < 1
         status = int(row["status"] or (flagged["status"] if is_recent else 0))
-        mild = Status.SETTLING | Status.DISTURBED
+        mild = Status.SETTLING | Status.DISTURBED | Status.UNCERTAIN
         colour = "#1a7f37" if status == 0 else "#b35900" if status | mild == mild else "#c62828"
         self.frequency.setText(f"{row['frequency']:.3f} Hz".replace("nan", "--.---"))
         rocof, magnitude = (
             f"{row['rocof']:+.3f}".replace("+nan", "--"),
             f"{row['magnitude']:.4g}".replace("nan", "--"),
         )
-        self.details.setText(f"{rocof} Hz/s\n{magnitude} {self._unit} RMS")
+        has_doubt = "uncertainty" in row.dtype.names and np.isfinite(row["uncertainty"])
+        doubt = f"± {1e3 * row['uncertainty']:.1f} mHz    " if has_doubt else ""
+        self.details.setText(f"{doubt}{rocof} Hz/s\n{magnitude} {self._unit} RMS")
         self.lamp.setText(status_words(status))
         self.lamp.setStyleSheet(f"background:{colour};color:white;border-radius:14px")
 

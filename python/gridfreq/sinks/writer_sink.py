@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..blocks.report_reader import report_reader
-from ..reports import ZERO, Array, Instant
+from ..reports import ZERO, Array, Instant, as_rows
 
 
 class Writer(Protocol):
@@ -18,14 +18,14 @@ class Writer(Protocol):
 
 
 class Collector:
-    """Keeps all rows."""
+    """Keeps all rows, with the fields of `row`."""
 
     def __init__(self, row: np.dtype[Any]) -> None:
         self._parts = [np.empty(0, row)]
         self.origin = ZERO
 
     def write(self, rows: Array, origin: Instant) -> None:
-        self._parts.append(rows)
+        self._parts.append(as_rows(rows, self._parts[0].dtype))
         self.origin = origin
 
     def close(self) -> None:

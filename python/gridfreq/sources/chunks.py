@@ -1,5 +1,6 @@
 """The block that feeds NumPy arrays into a flowgraph; every source builds on it."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 from gnuradio.gr.gateway import py_io_signature
 
 from ..blocks.python_block import WORK_DONE, python_block
-from ..reports import ZERO, Array, Instant
+from ..reports import ZERO, Array, Instant, runs
 
 
 class Chunk(NamedTuple):
@@ -16,6 +17,8 @@ class Chunk(NamedTuple):
     samples: Array
     time: Instant | None = None  #: of the first sample, where it does not simply follow on
     rate: float | None = None  #: a corrected sample rate from here on
+    rate_uncertainty: float = 0  #: how far off the rate may be from here on, as a share of it
+    clipped: Array | None = None  #: which rows were on a rail that their values no longer show
 
 
 class chunk_source(python_block):
@@ -43,6 +46,8 @@ class chunk_source(python_block):
         self._chunks: Iterator[Chunk] = iter(chunks)
         self._left = np.empty((0, channels))
         self._is_tagged = False
+        self._clips: deque[tuple[int, int]] = deque()
+        self._given = 0  #: rows of the present chunk
 
     def end_stream(self) -> bool:
         self._chunks = iter(())
@@ -62,6 +67,7 @@ class chunk_source(python_block):
         with np.errstate(over="ignore"):
             for column, output in enumerate(outputs):
                 output[:count] = self._left[:count, column]
+        self._tag_clips(len(outputs), count)
         self._left = self._left[count:]
         return count
 
@@ -72,3 +78,18 @@ class chunk_source(python_block):
             self.tag_time(ports, offset, chunk.time or ZERO)
         if rate := chunk.rate or (self.sample_rate if is_first else None):
             self.tag_rate(ports, offset, rate)
+        if chunk.rate_uncertainty:
+            self.tag_number(ports, offset, "rate_uncertainty", chunk.rate_uncertainty)
+        self._clips = deque(() if chunk.clipped is None else _spans(chunk.clipped))
+        self._given = 0
+
+    def _tag_clips(self, ports: int, count: int) -> None:
+        while self._clips and self._clips[0][0] < self._given + count:
+            start, stop = self._clips.popleft()
+            offset = self.nitems_written(0) + start - self._given
+            self.tag_number(ports, offset, "clipped", stop - start)
+        self._given += count
+
+
+def _spans(is_clipped: Array) -> list[tuple[int, int]]:
+    return [(start, stop) for start, stop in runs(is_clipped) if is_clipped[start]]

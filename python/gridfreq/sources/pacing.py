@@ -21,6 +21,7 @@ def paced(chunks: Iterable[Chunk], sample_rate: float) -> Iterator[Chunk]:
             time.sleep(max(wait, 0))
             # After a delay, give all that is due at once.
             samples = chunk.samples[start : start + piece + int(max(-wait, 0) * sample_rate)]
-            yield chunk._replace(samples=samples) if start == 0 else Chunk(samples)
+            clipped = None if chunk.clipped is None else chunk.clipped[start : start + len(samples)]
+            yield (Chunk(samples) if start else chunk)._replace(samples=samples, clipped=clipped)
             start += len(samples)
             given += len(samples)

@@ -35,6 +35,7 @@ class Recording:
     nominal: float | None = None  #: as the file states it, which may be wrong
     length: int | None = None  #: samples, if known
     clip_level: float = 0
+    rate_uncertainty: float = 0  #: how far off `sample_rate` may be, as a share of it
     is_stamped = False  #: its chunks already follow the system's clock
     live = False  #: arrives as it happens, and cannot be read twice
 

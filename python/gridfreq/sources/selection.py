@@ -83,8 +83,10 @@ class Input:
             if len(chunk.samples) and (is_first or chunk.time or chunk.rate):
                 time = chunk.time or (own_start if is_first else None)
                 rate = (chunk.rate or self.sample_rate) * clock
-                chunk = Chunk(
-                    chunk.samples, time and start.plus(time.since(own_start) / clock), rate
+                chunk = chunk._replace(
+                    time=time and start.plus(time.since(own_start) / clock),
+                    rate=rate,
+                    rate_uncertainty=self.recording.rate_uncertainty,
                 )
                 is_first = False
             yield chunk

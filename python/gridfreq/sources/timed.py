@@ -3,13 +3,14 @@
 import bisect
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby, islice, pairwise
 
 import numpy as np
 
-from ..reports import ZERO, Array
+from ..reports import COVERAGE, ZERO, Array
 from .chunks import Chunk
+from .clips import Clips
 from .nominal import GRIDS, strongest_tone
 from .recording import MAX_SAMPLE_RATE, Recording
 from .resampling import regrid
@@ -36,6 +37,10 @@ class TimedRecording(Recording):
         """Blocks of rows as the file has them, in engineering units."""
         raise NotImplementedError
 
+    def clipped(self, rows: Array, columns: Sequence[int]) -> Array | None:
+        """Which of a block's rows are on a rail, if the format has rails."""
+        return None
+
     def stamps(self) -> Iterator[Array]:
         """The rows' own time stamps in seconds."""
         raise NotImplementedError
@@ -56,12 +61,14 @@ class TimedRecording(Recording):
                 f"{1e6 * timeline.doubt:.0f} ppm; give --sample-rate if you know it"
             )
         self.use_timeline(timeline)
-        self.warn_if_rounded(step)
+        self.doubt_if_rounded(step)
 
-    def warn_if_rounded(self, step: float) -> None:
+    def doubt_if_rounded(self, step: float) -> None:
         """208 µs is more often 4800 samples/s than 4807.69."""
         is_short = math.isclose(step, float(f"{step:.3g}"), rel_tol=1e-8)
         if is_short and not math.isclose(1 / step, round(2 / step) / 2, rel_tol=1e-7):
+            last_digit = 10 ** (math.floor(math.log10(step)) - 2)
+            self.rate_uncertainty = max(self.rate_uncertainty, last_digit / 2 / step)
             self.warn(
                 f"its step of {step:.3g} s looks rounded, which would scale the frequency; "
                 "give --sample-rate if you know it"
@@ -95,6 +102,7 @@ class TimedRecording(Recording):
 
     def use_timeline(self, timeline: Timeline) -> None:
         self._timeline = timeline
+        self.rate_uncertainty = COVERAGE * timeline.doubt
         for segment in timeline.segments:
             self.require_within("the sample rate", 1 / segment.step, 1e-6, MAX_SAMPLE_RATE)
         self._stretches = self._waveform_stretches(timeline.segments)
@@ -150,20 +158,23 @@ class TimedRecording(Recording):
         for index, pieces in groupby(self._pieces(columns), lambda piece: piece[0]):
             stretch = self._stretches[index]
             first, rate = stretch[0], self.sample_rate
+            clips = Clips(partial(self.clipped, columns=columns))
+            timed_rows = clips.watch((times, rows) for _, times, rows in pieces)
             if self._is_even(stretch) and not skews.any():
                 # A short stretch's own stamps give its rate less well than the rest of the file.
                 rate = 1 / first.step if first.count > 1000 else rate
-                blocks: Iterator[Array] = (rows for _, _, rows in pieces)
+                blocks: Iterator[Array] = (rows for _, rows in timed_rows)
+                step = first.step
             else:
-                blocks = regrid(
-                    ((times, rows) for _, times, rows in pieces),
-                    first.time,
-                    rate,
-                    skews,
-                    1.01 / self._slowest_rate(),
+                blocks = regrid(timed_rows, first.time, rate, skews, 1.01 / self._slowest_rate())
+                step = 1 / rate
+            given = 0
+            for block in blocks:
+                chunk = Chunk(block) if given else Chunk(block, start.plus(first.time), rate)
+                yield chunk._replace(
+                    clipped=clips.take(first.time + given * step, step, len(block))
                 )
-            for count, block in enumerate(blocks):
-                yield Chunk(block) if count else Chunk(block, start.plus(first.time), rate)
+                given += len(block)
 
     def _pieces(self, columns: Sequence[int]) -> Iterator[tuple[int, Array, Array]]:
         """The index of a stretch, and times and rows within it."""

@@ -22,6 +22,7 @@ class Analog:
     gain: float
     offset: float
     skew: float  #: seconds
+    smallest: float  #: of the stored values, as declared
     largest: float
 
 
@@ -92,6 +93,7 @@ def _analog(lines: _Lines, position: int) -> Analog:
         gain,
         offset,
         1e-6 * lines.value(cells, 7, "the skew", 0),
+        lines.value(cells, 8, "the minimum", 0),
         lines.value(cells, 9, "the maximum", 0),
     )
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ...reports import Array
+from ..clips import on_rail
+from ..nominal import GRIDS
 from ..text.encoding import decode, detect_encoding
 from ..text.rows import TextRows
 from ..timed import TimedRecording
@@ -76,6 +78,23 @@ class Comtrade(TimedRecording):
             with np.errstate(all="ignore"):
                 scaled = np.where(raw == missing, np.nan, raw * gain + offset)
             yield scaled
+
+    def clipped(self, rows: Array, columns: Sequence[int]) -> Array:
+        is_float = self._config.format == "FLOAT32"
+        # The lowest whole number is the code for a missing value.
+        top = np.inf if is_float or self._sample_type is None else np.iinfo(self._sample_type).max
+        per_cycle = self.sample_rate / (self.nominal or GRIDS[0])
+        found = np.zeros(len(rows), bool)
+        for values, column in zip(rows.T, columns, strict=True):
+            analog = self._config.analogs[column]
+            low, high = max(analog.smallest, -top), min(analog.largest, top)
+            is_whole = not is_float and low % 1 == high % 1 == 0 and high - low > 100
+            with np.errstate(all="ignore"):
+                stored = (values - analog.offset) / analog.gain
+                found |= on_rail(
+                    stored, low, high, 1 if is_whole else 1e-6 * (high - low), per_cycle
+                )
+        return found
 
     def stamps(self) -> Iterator[Array]:
         return (block * self._config.tick for block in unwrapped(self._raw_stamps()))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...reports import Array
+from ...reports import COVERAGE, Array
 from ..timed import TimedRecording
 from ..timeline import Segment, Timeline, is_gap
 
@@ -98,6 +98,8 @@ def choose_timeline(
             record.warn(f"{disagreement}; using the table, which is the more exact")
             return table_wins
         record.warn(f"{disagreement}; using the stamps, which are the more exact")
+        if _is_round(1 / by_stamps[0]) == _is_round(1 / by_table[0]):  # nothing says which is right
+            stamped.doubt = max(stamped.doubt, abs(ratio - 1) / COVERAGE)
         return stamped, "the time stamps"
     table_distance, stamp_distance = (
         record.distance_from_mains(1 / steps[0]) for steps in (by_table, by_stamps)

@@ -79,7 +79,7 @@ class TextTable(TimedRecording):
         else:
             self._use_rate(stated_rate, "--sample-rate" if sample_rate else "the header")
             if not sample_rate:
-                self.warn_if_rounded(1 / stated_rate)
+                self.doubt_if_rounded(1 / stated_rate)
 
     def rows(self, columns: Sequence[int]) -> Iterator[Array]:
         return self._rows.read([self._columns[column] for column in columns])

@@ -1,4 +1,4 @@
-// rx_time and rx_rate tags, as UHD defines them.
+// rx_time and rx_rate tags, as UHD defines them, and our own.
 #pragma once
 
 #include "kernels/reporting/time_base.h"
@@ -22,6 +22,30 @@ inline const pmt::pmt_t& rate_key() {
 /// The time of the input's first sample, from which the `time` of a report counts.
 inline const pmt::pmt_t& origin_key() {
     static const pmt::pmt_t key = pmt::intern("time_origin");
+    return key;
+}
+
+/// How far off the sample rate may be, as a share of it.
+inline const pmt::pmt_t& rate_uncertainty_key() {
+    static const pmt::pmt_t key = pmt::intern("rate_uncertainty");
+    return key;
+}
+
+/// The number of samples from here on that were on a rail before they were scaled or resampled.
+inline const pmt::pmt_t& clipped_key() {
+    static const pmt::pmt_t key = pmt::intern("clipped");
+    return key;
+}
+
+/// On the status port: a report's uncertainty, for blocks that are wired to only five ports.
+inline const pmt::pmt_t& uncertainty_key() {
+    static const pmt::pmt_t key = pmt::intern("uncertainty");
+    return key;
+}
+
+/// On reports: how much of each one's uncertainty, as a share of its frequency, no mean reduces.
+inline const pmt::pmt_t& common_uncertainty_key() {
+    static const pmt::pmt_t key = pmt::intern("common_uncertainty");
     return key;
 }
 
@@ -51,6 +75,16 @@ inline std::optional<double> rate_of(const gr::tag_t& tag, double expected) {
     if (!pmt::eq(tag.key, rate_key()) || !(std::abs(number(tag.value) / expected - 1) < 0.01))
         return std::nullopt;
     return number(tag.value);
+}
+
+/// The value of a tag with this key, if it is a number from zero to `most`.
+inline std::optional<double> number_of(const gr::tag_t& tag, const pmt::pmt_t& key, double most) {
+    const double value = pmt::eq(tag.key, key) ? number(tag.value) : unknown;
+    return value >= 0 && value <= most ? std::optional(value) : std::nullopt;
+}
+
+inline std::optional<double> clipped_of(const gr::tag_t& tag) {
+    return number_of(tag, clipped_key(), 1e15);
 }
 
 /// Calls run(offset, count) for each stretch between tags and apply(tag) for each tag, in order.

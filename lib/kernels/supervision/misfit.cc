@@ -1,0 +1,208 @@
+#include "kernels/supervision/misfit.h"
+
+#include "kernels/dsp/least_squares.h"
+#include "kernels/dsp/vectorised.h"
+#include "kernels/supervision/growing_fit.h"
+#include "kernels/supervision/thresholds.h"
+
+namespace gridfreq {
+namespace {
+
+using Points = Predictor::Points;
+constexpr int span = Predictor::span;
+constexpr int most_events = 12;
+
+/// How much of an event's cost counts, by its score.
+double credence(double score) {
+    return std::clamp((score - threshold::possible_score) /
+                          (threshold::likely_score - threshold::possible_score),
+                      0.0, 1.0);
+}
+
+/// Takes the most telling event until none is certain. Returns what the explanation leaves
+/// unexplained, plus a price for each event in it.
+double grow(GrowingFit& fit, const Responses& responses, bool takes_only_jumps) {
+    const std::vector<Event>& events = responses.events();
+    const size_t first_point = events.size() - span;
+    double price = 0;
+    for (int round = 0; round < most_events; ++round) {
+        size_t best = 0;
+        double best_gain = 0, best_price = 0;
+        for (size_t k = 0; k < first_point; ++k) {
+            const bool is_jump = events[k].kind == Event::Kind::jump;
+            if (takes_only_jumps && !is_jump)
+                break;
+            const double own_price =
+                square(threshold::certain_score) + (is_jump ? 0 : threshold::jump_preference);
+            const double gain = square(fit.error_and_score(k).second) - own_price;
+            if (gain > best_gain)
+                std::tie(best, best_gain, best_price) = std::tuple(k, gain, own_price);
+        }
+        if (best_gain == 0)
+            break;
+        fit.take(best);
+        price += best_price;
+        // No event is quite as modelled. What a strong one leaves would take many more to explain,
+        // so if it is over, the points that it touched are written off.
+        const Event& event = events[best];
+        if (takes_only_jumps || event.kind == Event::Kind::trend ||
+            event.offset > responses.window_start() || best_gain < square(threshold::strong_score))
+            continue;
+        for (size_t k = first_point; k + 1 < events.size(); ++k)
+            if (std::abs(events[k].offset - event.offset) <= responses.reach())
+                fit.take(k);
+    }
+    return price + fit.residual_energy();
+}
+
+/// From the lowest to the highest of the points, about their straight line.
+double excursion(const Points& points, int first, const MisfitTest::Mask& unknown) {
+    LeastSquares<2> line;
+    for (int n = first; n < span; ++n)
+        if (!unknown[n])
+            line.add({1, static_cast<double>(n)}, points[n]);
+    const double slope = span - first - unknown.count() >= span / 4 ? line.solve()[1] : 0;
+    double low = unlimited, high = -unlimited;
+    for (int n = first; n < span; ++n) {
+        if (!unknown[n]) {
+            low = std::min(low, points[n] - slope * n);
+            high = std::max(high, points[n] - slope * n);
+        }
+    }
+    return high - low;
+}
+
+} // namespace
+
+void MisfitTest::prepare(const Predictor& predictor, const Responses& responses, int first) {
+    prepared_for_ = first;
+    whitened_.clear();
+    jumps_ = std::min(responses.jumps_in_window(), most_jumps);
+    std::array<Points, span> of_step{};
+    for (int n = first + 1; n < span; ++n) {
+        Points step{};
+        std::fill(step.begin() + n, step.end(), 1);
+        of_step[n] = predictor.whiten(step, first);
+    }
+    weights_ = {};
+    cost_per_score_ = {};
+    for (int jump = 0; jump < jumps_; ++jump) {
+        const Event& event = responses.events()[jump];
+        const Points trace = predictor.whiten(event.trace, first);
+        const double length = std::sqrt(dot(trace, trace));
+        if (!(length > 0))
+            continue;
+        cost_per_score_[jump] = std::abs(event.cost) / length;
+        for (int n = first + 1; n < span; ++n)
+            weights_[n][jump] = dot(trace, of_step[n]) / length;
+    }
+}
+
+Misfit MisfitTest::run(const Predictor& predictor, const Responses& responses, const Points& points,
+                       int first, const Mask& unknown, double scale) {
+    if (prepared_for_ != first)
+        prepare(predictor, responses, first);
+    if (unknown.any())
+        return fit_events(predictor, responses, points, first, unknown, scale);
+
+    float highest = 0, cost = 0;
+    vectorised([&] {
+        constexpr int lanes = 16;
+        float steps[span];
+        for (int n = 1; n < span; ++n)
+            steps[n] = (points[n] - points[n - 1]) / scale;
+        for (int start = 0; start < jumps_; start += lanes) {
+            float scores[lanes] = {};
+            for (int n = first + 1; n < span; ++n)
+#pragma omp simd
+                for (int k = 0; k < lanes; ++k)
+                    scores[k] += steps[n] * weights_[n][start + k];
+            for (int k = 0; k < lanes; ++k) {
+                const float score = std::abs(scores[k]);
+                if (score > threshold::possible_score) {
+                    highest = std::max(highest, score);
+                    cost =
+                        std::max<float>(cost, credence(score) * score * cost_per_score_[start + k]);
+                }
+            }
+        }
+    });
+    if (highest > threshold::certain_score)
+        return fit_events(predictor, responses, points, first, unknown, scale);
+    Misfit misfit;
+    misfit.cost = cost * scale;
+    return misfit;
+}
+
+Misfit MisfitTest::fit_events(const Predictor& predictor, const Responses& responses,
+                              const Points& points, int first, const Mask& unknown, double scale) {
+    const std::vector<Event>& events = responses.events();
+    for (size_t k = whitened_.size(); k < events.size(); ++k)
+        whitened_.push_back(predictor.whiten(events[k].trace, first));
+    Points observed;
+    for (int n = 0; n < span; ++n) // a spoilt point may be large enough to cost precision
+        observed[n] = (points[unknown[n] ? span - 1 : n] - points.back()) / scale;
+    GrowingFit fit(predictor.whiten(observed, first), whitened_);
+    for (int n = first; n < span; ++n)
+        if (unknown[n])
+            fit.take(events.size() - span + n);
+
+    GrowingFit jumps_only = fit;
+    const double price = grow(fit, responses, false);
+    const auto main = std::find_if(fit.taken().begin(), fit.taken().end(), [&](size_t k) {
+        return events[k].kind < Event::Kind::trend && events[k].offset > responses.window_start();
+    });
+    const bool holds_bend = main != fit.taken().end() && events[*main].kind != Event::Kind::jump;
+    // A few points can be explained in many ways, and only a jump would make the report wrong.
+    const auto is_jump = [&](size_t k) {
+        return events[k].kind == Event::Kind::jump || events[k].kind == Event::Kind::point;
+    };
+    if (!std::all_of(fit.taken().begin(), fit.taken().end(), is_jump) &&
+        grow(jumps_only, responses, true) < price)
+        fit = jumps_only;
+
+    Misfit misfit;
+    const std::vector<size_t>& taken = fit.taken();
+    for (const size_t k : taken) {
+        if (events[k].kind == Event::Kind::trend)
+            misfit.has_trend = true;
+        else if (events[k].kind != Event::Kind::point)
+            misfit.events.push_back(events[k].offset);
+    }
+
+    // Steps on the two sides of the report's instant cost it with opposite signs, and the instant
+    // of each is not known that well, so their costs do not cancel.
+    double step_cost = 0, possible_cost = 0;
+    for (const size_t step : taken)
+        if (events[step].kind == Event::Kind::step)
+            step_cost +=
+                std::abs(fit.total([&](size_t k) { return k == step ? events[k].cost : 0; }).first);
+    const auto cost_of = [&](auto is_counted) {
+        return fit.total([&](size_t k) { return is_counted(events[k].kind) ? events[k].cost : 0; });
+    };
+    const auto [cost, deviation] =
+        cost_of([](Event::Kind kind) { return kind != Event::Kind::step; });
+    const double jump_cost =
+        std::abs(cost_of([](Event::Kind kind) { return kind == Event::Kind::jump; }).first);
+    // Just after a break something more is likely, such as decaying DC, and hard to see.
+    const bool is_aftermath = (unknown >> (span - threshold::aftermath_points)).any();
+    for (int jump = 0; jump < jumps_; ++jump) {
+        const auto [error, score] = fit.error_and_score(jump);
+        const double size = is_aftermath ? std::abs(score) + threshold::aftermath_score
+                                         : credence(std::abs(score)) * std::abs(score);
+        possible_cost = std::max(possible_cost, size * error * std::abs(events[jump].cost));
+    }
+    // Many events can imitate something else by cancelling each other, at any size.
+    const double most = threshold::most_cost_over_excursion * excursion(observed, first, unknown);
+    const int spare = span - 1 - first - static_cast<int>(taken.size());
+    const bool is_overfitted =
+        misfit.events.size() >= threshold::many_events && spare < threshold::fewest_spare_points;
+    misfit.cost =
+        std::min(is_overfitted ? most : std::abs(cost) + step_cost + possible_cost, most) * scale;
+    misfit.jump_cost = !holds_bend && jump_cost < most ? jump_cost * scale : 0;
+    misfit.excess = std::sqrt(std::max(fit.residual_energy() / std::max(spare, 1), 1.0));
+    misfit.deviation = std::min(deviation * misfit.excess, most / 2) * scale;
+    return misfit;
+}
+
+} // namespace gridfreq

@@ -1,0 +1,41 @@
+// An autoregressive model of a series: what it usually does, so that the rest stands out.
+#pragma once
+
+#include <array>
+#include <vector>
+
+namespace gridfreq {
+
+/// Noise of any colour, modulation and interharmonics are all predictable from their past to some
+/// degree, and a break is not. The model is of the series' steps from point to point, so the level
+/// does not matter.
+class Predictor {
+public:
+    /// The most points that are looked at together.
+    static constexpr int span = 32;
+    using Points = std::array<double, span>;
+
+    /// Burg's method, on runs of consecutive steps.
+    void fit(const std::vector<std::vector<double>>& runs);
+    /// Takes the points to hold this much white noise beyond what was fitted. Without it the model
+    /// would be ever so sure of frequencies at which it has seen nothing.
+    void add_white_noise(double variance);
+
+    /// The power density of the points, at a frequency in cycles a point; 1 for unit white noise.
+    double density(double frequency) const;
+    double step_variance() const { return variance_[0]; }
+    /// The prediction errors of the points from `first` on, each over its standard deviation.
+    Points whiten(const Points& points, int first) const;
+
+    void reset() { *this = {}; }
+
+private:
+    /// Makes filter `order` from the one before.
+    void raise(int order, double reflection);
+
+    /// By order: the prediction-error filter, and the variance that it leaves.
+    std::array<Points, span> filters_{};
+    Points variance_{}, autocovariance_{};
+};
+
+} // namespace gridfreq

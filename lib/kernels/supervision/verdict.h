@@ -1,0 +1,51 @@
+// Whether a report is good: pure functions of what was measured and what the watch saw.
+#pragma once
+
+#include "kernels/supervision/status.h"
+#include "kernels/supervision/uncertainty.h"
+
+namespace gridfreq {
+
+/// What is known of one report's window. Positions and periods are in samples of the waveform,
+/// frequencies in cycles a sample, and amplitudes in the input's units.
+struct Evidence {
+    int64_t first, middle;
+    bool has_missing_samples, has_break;
+
+    bool is_armed;
+    int64_t trusted_from, lost_at, examined_to;
+    double period, nominal_period;
+    double level; ///< of the whole waveform
+
+    Estimate estimate;
+    double tuning;
+    double last_amplitude; ///< of the last report that was measured, or zero
+};
+
+/// Why a window gives no measurement, if it gives none.
+Reason judge_window(const Evidence& evidence);
+
+/// A limit in hertz for grids up to 60 Hz, in proportion above.
+inline double for_nominal(double hertz, double nominal) {
+    return hertz * std::max(1.0, nominal / 60);
+}
+
+inline double default_tolerance(double nominal) { return for_nominal(0.05, nominal); }
+
+/// In hertz.
+struct Allowance {
+    double tolerance, jump_cost;
+};
+
+/// What a measurement's frequency may be off by, in hertz.
+struct Doubts {
+    Budget tracker;
+    double sample_rate;
+
+    double total() const { return tracker.total + sample_rate; }
+};
+
+/// Why a measurement is not good, if it is not.
+Reason judge_measurement(const Doubts& doubts, const Allowance& allowance);
+
+} // namespace gridfreq
