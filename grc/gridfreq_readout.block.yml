@@ -50,5 +50,6 @@ templates:
 
 documentation: |
   The newest report in large figures, with a lamp for its status. A flag stays lit for a second.
+  With unc wired it shows the uncertainty too.
 
 file_format: 1

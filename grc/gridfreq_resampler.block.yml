@@ -16,6 +16,11 @@ parameters:
   label: Samples a Cycle
   dtype: int
   default: '16'
+- id: clip_level
+  label: 'Clip Level (0: off)'
+  dtype: real
+  default: '0'
+  hide: part
 
 inputs:
 - label: in
@@ -36,10 +41,11 @@ templates:
   imports: from gnuradio import gridfreq
   make: |-
     gridfreq.resampler(${sample_rate}, nominal=${nominal},
-        samples_per_cycle=${samples_per_cycle})
+        samples_per_cycle=${samples_per_cycle}, clip_level=${clip_level})
 
 documentation: |
   From any rate to a whole number of samples a nominal cycle. Output k is the input at k / output
   rate exactly, and time tags are carried across. The gain is flat to 0.3 of the lower rate.
+  A sample that reaches Clip Level leaves a tag, by which a tracker further on reports clipped.
 
 file_format: 1

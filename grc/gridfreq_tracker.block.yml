@@ -81,7 +81,7 @@ outputs:
   domain: stream
   dtype: byte
   optional: true
-  multiplicity: ${ 1 if explain else 0 }
+  hide: ${ not explain }
 
 asserts:
 - ${ 6 * nominal <= sample_rate <= 1e7 }

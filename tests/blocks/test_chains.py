@@ -67,7 +67,7 @@ def test_no_good_report_is_false(method):
 @pytest.mark.parametrize("method", ["sine-fit", "phasor-rotation"])
 def test_the_angle_is_against_the_utc_second(method):
     samples = tone(50, 44100, 1.5, angle=2 * np.pi * 50 * 0.1234)
-    (_, _, _, angle, status), _ = run_stock(
+    (_, _, _, angle, status, _), _ = run_stock(
         samples, gridfreq.ready_chain(method, 44100), [time_tag(0, 1_700_000_000, 0.1234)]
     )
     assert np.abs(angle[status == 0]).max() < 1e-3

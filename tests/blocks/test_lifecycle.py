@@ -58,7 +58,7 @@ def test_malformed_time_tags_are_ignored():
         for key in ("rx_time", "rx_rate")
         for value in values
     ]
-    (*_, status), _ = run_stock(tone(50, 800, 3), gridfreq.tracker(800), tags)
+    (*_, status, _), _ = run_stock(tone(50, 800, 3), gridfreq.tracker(800), tags)
     assert len(status) > 100
     assert not status[10:].any()
 

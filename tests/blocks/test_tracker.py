@@ -183,7 +183,7 @@ def test_a_jump_in_time_is_a_gap_and_time_stays_right(lost, retagged):
     time = 0.257 + np.arange(3 * rate) / rate
     time[rate:] += lost
     tags = [time_tag(0, start, time[0]), time_tag(rate, start + int(time[rate]), time[rate] % 1)]
-    (hertz, _, _, angle, status), found = run_stock(
+    (hertz, _, _, angle, status, _), found = run_stock(
         np.cos(2 * np.pi * frequency * time), gridfreq.tracker(rate), tags
     )
 
@@ -205,7 +205,7 @@ def test_after_a_year_of_samples_nothing_has_drifted():
     rate, skipped = 48000, 366 * 86400
     block = gridfreq.tracker(rate, nominal=60, report_rate=25)
     block._skip(skipped * rate)
-    (hertz, _, _, angle, status), found = run_stock(tone(60.25, rate, 2, angle=0.5), block)
+    (hertz, _, _, angle, status, _), found = run_stock(tone(60.25, rate, 2, angle=0.5), block)
     assert (0, "rx_time", (skipped, 0.0)) in found
     assert not status[10:].any()
     assert np.abs(hertz[10:] - 60.25).max() < 1e-5
@@ -332,9 +332,12 @@ def test_a_jump_in_a_capture_of_two_cycles_is_not_good(seconds):
 
 
 @pytest.mark.parametrize("step", [0.2, 2, -3])
-def test_a_step_in_frequency_is_followed_and_not_flagged(step):
+def test_a_step_in_frequency_is_followed_and_only_in_doubt_near_its_instant(step):
     for start in 1.5 + np.arange(6) / 300:
         samples = np.cos(2 * np.pi * (50 * TIME + step * np.maximum(TIME - start, 0)))
-        reports = gridfreq.track(samples, 6400, nominal=50)[20:]
-        assert not reports["status"].any()
-        assert np.abs(reports["frequency"][reports["time"] > 1.7] - 50 - step).max() < 1e-3
+        reports = gridfreq.track(samples, 6400, nominal=50, uncertainty=True)[20:]
+        error = np.abs(reports["frequency"] - 50 - step * (reports["time"] >= start))
+        assert not reports["status"][np.abs(reports["time"] - start) > 0.13].any()
+        assert np.count_nonzero(reports["status"] == Status.DISTURBED) <= 1
+        assert (error < 2 * reports["uncertainty"])[reports["status"] != Status.DISTURBED].all()
+        assert error[reports["time"] > 1.7].max() < 1e-3

@@ -6,6 +6,7 @@ import pytest
 from gnuradio.gridfreq import REPORT, Status
 from gnuradio.gridfreq.analysis import run_tracking
 from gnuradio.gridfreq.checks import InputError
+from gnuradio.gridfreq.reports import has_measured
 from gnuradio.gridfreq.sinks.writer_sink import Collector
 from gnuradio.gridfreq.sources.inputs import open_input, open_recording
 from gnuradio.gridfreq.sources.selection import InputOptions
@@ -305,7 +306,7 @@ def test_values_equal_those_of_another_reader(name):
     [
         ("strathmore-275kv/test1.cfg", "LINE ULA", 49.886, 0.001, 49.9, 49.87),
         ("sepam-s40/4.CFG", "U21", 81.4, 0.2, 78, 84),
-        # A fifth of this swing is flagged, for real switching, and that moves the median.
+        # A fifth of this swing is flagged, for switching and pole slips, and that moves the median.
         ("ru-110kv-dfr/2.cfg", "Ua_1СШ-110_ТН_110кВ", 49.87, 0.02, 47.8, 51.3),
         ("ru-83rates/1.cfg", "UA", 50.028, 0.005, 50.1, 50),
         ("ge-c60/3.cfg", "F5-VA", 50.035, 0.005, 50.1, 50),
@@ -315,8 +316,9 @@ def test_values_equal_those_of_another_reader(name):
 def test_real_records(name, channel, median, tolerance, below, above):
     path = RECORDINGS / "comtrade" / name
     assert open_input(path, InputOptions()).channels[0].name == channel
-    frequency = good(track(path))["frequency"]
-    assert np.median(frequency) == pytest.approx(median, abs=tolerance)
+    reports = track(path)
+    assert np.median(good(reports)["frequency"]) == pytest.approx(median, abs=tolerance)
+    frequency = reports["frequency"][has_measured(reports)]
     assert frequency.min() < below
     assert frequency.max() > above
 

@@ -123,7 +123,7 @@ def test_a_definition_makes_a_block_with_its_ports_and_callbacks(
         sizes = [
             {"byte": 1, "float": 4, "complex": 8}[port.dtype] * port.vlen
             for port in ports
-            if port.domain == "stream"
+            if port.domain == "stream" and not port.hidden
         ]
         assert sizes == [
             signature.sizeof_stream_item(port) for port in range(signature.max_streams())

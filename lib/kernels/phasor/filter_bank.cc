@@ -1,6 +1,7 @@
 #include "kernels/phasor/filter_bank.h"
 
 #include "kernels/dsp/windows.h"
+#include "kernels/phasor/class_m_weights.h"
 
 #include <algorithm>
 
@@ -8,14 +9,6 @@ namespace gridfreq {
 namespace {
 
 constexpr double tuning_step = 0.004;
-
-// Class M's low-pass: each fills the seven reports of latency. The coefficients are minimax
-// solutions for equal margins on the modulation and out-of-band limits; see docs/tracker.md.
-const LowPass low_pass_50{11.2, {1, 2.035309, 1.668105, 0.749401, 0.116605}};
-// From 60 reports/s, 5 Hz of modulation leaves room for a pass band that lets in less noise.
-const LowPass low_pass_60{11.2, {1, 1.999243, 1.300228, 0.296809, -0.004176}};
-// At lower rates the modulation reaches a fifth of the rate instead of a tenth.
-const LowPass low_pass_slow{12.4, {1, 2.006101, 2.037052, 1.601613, 0.636912, 0.06625}};
 
 const LowPass& low_pass_for(double nominal, double narrowing) {
     if (narrowing >= 1.6)

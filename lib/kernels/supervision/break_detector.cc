@@ -64,6 +64,7 @@ bool BreakDetector::examine(const Signal& signal, const std::optional<Residual::
                                              age <= threshold::age_to_trust_large_bend
                                        : age <= threshold::age_to_decide &&
                                              event_.peak < threshold::gross_break * level;
+    breaks_.undecided = event_.is_undecided ? event_.peak / level : 0;
     // A break may begin at a zero crossing, and show only some samples later.
     if (!is_explained && !event_.is_undecided)
         add(event_.first - spline_delay - nearest(period / 4),

@@ -9,7 +9,8 @@ namespace gridfreq {
 /// Where the waveform broke.
 struct Breaks {
     Spans any;
-    Spans large; ///< those that spoil the phasor, whatever they do to the frequency
+    Spans large;          ///< those that spoil the phasor, whatever they do to the frequency
+    double undecided = 0; ///< the size, as a share, of an event that may yet prove to be one
 };
 
 class BreakDetector {
@@ -32,7 +33,10 @@ public:
 
     void release_before(int64_t index);
     /// Drops an event that is still undecided; the breaks already found stay.
-    void reset() { event_ = {}; }
+    void reset() {
+        event_ = {};
+        breaks_.undecided = 0;
+    }
 
 private:
     void add(int64_t first, int64_t last, bool is_large);

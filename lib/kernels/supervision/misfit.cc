@@ -61,7 +61,8 @@ double excursion(const Points& points, int first, const MisfitTest::Mask& unknow
     for (int n = first; n < span; ++n)
         if (!unknown[n])
             line.add({1, static_cast<double>(n)}, points[n]);
-    const double slope = span - first - unknown.count() >= span / 4 ? line.solve()[1] : 0;
+    const double slope =
+        span - first - (unknown >> first).count() >= span / 4 ? line.solve()[1] : 0;
     double low = unlimited, high = -unlimited;
     for (int n = first; n < span; ++n) {
         if (!unknown[n]) {
@@ -197,8 +198,12 @@ Misfit MisfitTest::fit_events(const Predictor& predictor, const Responses& respo
     const int spare = span - 1 - first - static_cast<int>(taken.size());
     const bool is_overfitted =
         misfit.events.size() >= threshold::many_events && spare < threshold::fewest_spare_points;
+    const int recent = std::max(first, span - responses.points_in_window() - span / 4);
+    const double unexplained =
+        is_overfitted ? threshold::most_cost_over_excursion * excursion(observed, recent, unknown)
+                      : 0;
     misfit.cost =
-        std::min(is_overfitted ? most : std::abs(cost) + step_cost + possible_cost, most) * scale;
+        std::max(std::min(std::abs(cost) + step_cost + possible_cost, most), unexplained) * scale;
     misfit.jump_cost = !holds_bend && jump_cost < most ? jump_cost * scale : 0;
     misfit.excess = std::sqrt(std::max(fit.residual_energy() / std::max(spare, 1), 1.0));
     misfit.deviation = std::min(deviation * misfit.excess, most / 2) * scale;

@@ -72,6 +72,9 @@ Misfit Uncertainty::test(const Breaks& breaks, double scale) {
     Responses& responses = points_.responses();
     Misfit misfit = test_.run(model_.predictor(), responses, points, first, spoilt, scale);
     model_.note(points_, breaks.any, misfit);
+    // Just after a break there is little to test against, so the next one counts at its worst.
+    if ((spoilt >> (span - threshold::aftermath_points)).any())
+        misfit.cost = std::max(misfit.cost, breaks.undecided * responses.tuning() / two_pi);
     // The meter is blind near a break, which is when DC decays and the fit of a tone goes astray.
     if (responses.points_in_window() == 1 && points_.touch(model_.found(), 1, 0))
         misfit.cost = std::max(misfit.cost, fresh_ripple(responses, points, first, spoilt));

@@ -14,9 +14,13 @@ class _wrapper(gr.hier_block2):
         basic = block.to_basic_block()
         inputs, outputs = basic.input_signature().max_streams(), basic.output_signature()
         self._sizes = [outputs.sizeof_stream_item(port) for port in range(outputs.max_streams())]
+        # A hierarchical block has a fixed number of ports, of which the last may stay unconnected.
+        input_sizes = [basic.input_signature().sizeof_stream_item(port) for port in range(inputs)]
         super().__init__(
             basic.name(),
-            basic.input_signature(),
+            gr.io_signature.makev(inputs, inputs, input_sizes)
+            if inputs
+            else basic.input_signature(),
             gr.io_signature.makev(len(self._sizes), len(self._sizes), self._sizes),
         )
         self.block = block

@@ -77,7 +77,7 @@ class LiveLine:
             values = f"{row['rocof']:+.3f} Hz/s  {row['magnitude']:.4g} RMS"
         doubt = f" ± {row['uncertainty']:.4f}" if "uncertainty" in row.dtype.names else ""
         status = status_words(int(row["status"]))
-        line = f"{when}  {row['frequency']:.4f}{doubt} Hz  {values}  {status}"
+        line = f"{when}  {row['frequency']:.4f} Hz{doubt}  {values}  {status}"
         print(_CLEAR_LINE + line.replace("nan", "--"), end="", file=sys.stderr, flush=True)
 
     def close(self) -> None:
