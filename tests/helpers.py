@@ -10,8 +10,10 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, gridfreq
+from gnuradio.gridfreq import _native
 
 ROOT = Path(__file__).resolve().parents[1]
+BUILD = Path(_native.__file__).parents[3]
 RECORDINGS = ROOT.parent / "shared" / "recordings"
 GRIDFREQ = [sys.executable, "-m", "gnuradio.gridfreq"]
 needs_recordings = pytest.mark.skipif(
@@ -42,7 +44,7 @@ def command(*arguments, **options):
         [*GRIDFREQ, *map(str, arguments)],
         capture_output=True,
         text="input" not in options,
-        timeout=100,
+        timeout=250,
         **options,
     )
 

@@ -114,3 +114,20 @@ def test_events_do_not_depend_on_how_reports_are_cut(size):
 def test_impossible_settings(options):
     with pytest.raises(ValueError, match=r"needs stages|must be"):
         gridfreq.relay(**options)
+
+
+@pytest.mark.parametrize("snr_db", [12, 22, 32, 40])
+def test_noise_alone_never_trips(snr_db):
+    events, trips = run_relay(
+        mains(60, snr_db=snr_db), ("under", 49.95), ("over", 50.05), ("rocof", 1.0)
+    )
+    assert [event for event in events if event["event"] == "trip"] == []
+    assert len(trips) > 2900
+
+
+def test_a_large_event_trips_though_every_report_is_uncertain():
+    samples = mains(3, ramps=[(1, 3, -4)], snr_db=25)
+    assert gridfreq.track(samples, RATE, profile="protection")["status"].all()
+    events, _ = run_relay(samples, ("under", 48, 0.1))
+    assert [event["event"] for event in events] == ["pickup", "trip"]
+    assert 1.5 < events[0]["time"] < 1.6

@@ -6,10 +6,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from gnuradio.gridfreq import _native
-from helpers import ROOT, column, python, table
+from helpers import BUILD, ROOT, column, python, table
 
-BUILD = Path(_native.__file__).parents[3]
 CLEAN = {
     name: value
     for name, value in os.environ.items()

@@ -15,12 +15,14 @@ struct Bin {
 
 double beat_between(const PointSeries& points, int oldest_age, int newest_age,
                     double noise_density) {
+    const Responses& responses = points.responses();
     // Second differences, or a swing's side lobes would bury the rest.
-    const int count = oldest_age - newest_age - 1;
+    const int count = oldest_age - newest_age - 3;
     std::vector<double> frequency, amplitude;
-    for (int age = oldest_age; age >= newest_age; --age) {
+    for (int age = oldest_age - 1; age > newest_age; --age) {
         frequency.push_back(points.frequency(age));
-        amplitude.push_back(std::log(points.amplitude(age)));
+        amplitude.push_back(std::log(points.amplitude(age - 1) / points.amplitude(age + 1)) /
+                            (2 * two_pi * responses.stride()));
     }
     std::vector<Complex> turns(count, 1);
     const Complex step = std::polar(1.0, -two_pi / count);
@@ -31,7 +33,6 @@ double beat_between(const PointSeries& points, int oldest_age, int newest_age,
             (*series)[n] =
                 (1 - turns[n].real()) * ((*series)[n] - 2 * (*series)[n + 1] + (*series)[n + 2]);
 
-    const Responses& responses = points.responses();
     const double swing = threshold::fastest_swing * responses.tuning() * responses.stride();
     const int lowest = std::ceil(swing * count) + main_lobe,
               highest = responses.highest_modulation() * count;
@@ -44,8 +45,7 @@ double beat_between(const PointSeries& points, int oldest_age, int newest_age,
         }
         // To a power that sums over the bins: the window's is 1.5, and each bin has a mirror.
         const double scale = 1 / (count * std::sqrt(0.75) * 2 * (1 - turns[k].real()));
-        bins.push_back({bin.frequency * scale,
-                        bin.amplitude * Complex(0, scale * k / count / responses.stride())});
+        bins.push_back({bin.frequency * scale, bin.amplitude * scale});
     }
 
     double power = 0;

@@ -69,7 +69,7 @@ SignalModel::Fit SignalModel::fit(const PointSeries& points, const Spans& breaks
 }
 
 bool SignalModel::restart_if_calm(const PointSeries& points, const Spans& breaks) {
-    constexpr int count = threshold::points_of_calm;
+    const int count = threshold::points_of_calm;
     if (steps_ <= span || points.count() <= count || !is_usual(points, breaks, count, 0))
         return false;
     const auto errors = predictor_.whiten(points.newest(count + 1), span - count - 1);

@@ -184,5 +184,7 @@ constexpr double sharpest_bend = 0.3;
 /// Hz, and in proportion above 60 Hz. Class M keeps within 10 mHz at a break, whatever the
 /// tolerance.
 constexpr double measurement_jump_cost = 0.007;
+/// Times the uncertainty from noise. A jump that costs less is left to the uncertainty.
+constexpr double jump_cost_over_noise = 1.5;
 
 } // namespace gridfreq::threshold

@@ -45,7 +45,8 @@ Reason judge_window(const Evidence& e) {
 
 Reason judge_measurement(const Doubts& doubts, const Allowance& allowance) {
     const Budget& budget = doubts.tracker;
-    if (budget.jump_cost > std::max(allowance.jump_cost, budget.noise))
+    if (budget.jump_cost >
+        std::max(allowance.jump_cost, threshold::jump_cost_over_noise * budget.noise))
         return Reason::phase_jump;
     if (doubts.total() <= allowance.tolerance)
         return Reason::none;

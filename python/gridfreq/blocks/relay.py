@@ -12,6 +12,9 @@ from ..checks import require_choice, require_range
 from ..reports import FULL_REPORT, Array, Status, as_rows, has_measured, is_within_tolerance
 from .report_reader import report_reader
 
+# Uncertainties. Noise passes one of them in a hundred reports, and two in ten million.
+_UNCERTAIN_MARGIN = 2
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -118,18 +121,19 @@ class _StageState:
 
 
 def _doubts(reports: Array) -> Array:
-    """Each report's uncertainty. Where that is not known, the flag is all there is to go by."""
-    stated = as_rows(reports, FULL_REPORT)["uncertainty"]
-    return np.where(np.isnan(stated), np.where(is_within_tolerance(reports), 0, np.inf), stated)
+    """How far past a setting each report must be. With no uncertainty, its flag decides."""
+    stated, is_sure = as_rows(reports, FULL_REPORT)["uncertainty"], is_within_tolerance(reports)
+    margin = np.where(is_sure, 1, _UNCERTAIN_MARGIN) * stated
+    return np.where(np.isnan(stated), np.where(is_sure, 0, np.inf), margin)
 
 
 class Relay:
     """Stages that act on measured reports only.
 
     A stage picks up or resets only when the report is past its setting by more than the report's
-    uncertainty. So it acts on an ``uncertain`` report of a large event, and not on noise. While
-    reports are ``disturbed`` nothing picks up, trips or resets. Without a signal, or with the
-    magnitude under `block_below`, every stage resets.
+    uncertainty, or twice that if it is ``uncertain``. So it acts in a large event, and not on
+    noise. While reports are ``disturbed`` nothing picks up, trips or resets. Without a signal, or
+    with the magnitude under `block_below`, every stage resets.
     """
 
     def __init__(
