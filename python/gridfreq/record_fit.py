@@ -54,28 +54,34 @@ def _best_frequency(
 def _doubts(
     time: Array, model: Array, residual: Array, frequency: float, orders: range, colour: float
 ) -> tuple[float, float]:
-    """The frequency's standard error, and what the likeliest jump in phase would cost it.
+    """The frequency's standard error, and what a drifting offset and the likeliest jump would cost.
 
     `colour` is how many times denser the residual is near the fundamental than if it were white.
     """
     # The fitted waveform's change for a turn of its phase, less what the other unknowns can do.
     slope = np.gradient(model, time, axis=0) / frequency
 
-    def own_part(shape: Array) -> Array:
-        return _solve(time, slope * shape[:, None], frequency, orders)[1].ravel()
+    def own_part(change: Array) -> Array:
+        return _solve(time, change, frequency, orders)[1].ravel()
 
-    by_frequency, left = own_part(time), residual.ravel()
+    by_frequency, left = own_part(slope * time[:, None]), residual.ravel()
     spare = len(left) - model.shape[1] * (2 * len(orders) + 1) - 1
     noise = np.sqrt(colour * (left @ left) / spare) * (1 + 2 / np.sqrt(spare / colour))
-    best_score, cost = 0.0, 0.0
-    for place in np.linspace(time[0], time[-1], _JUMP_PLACES + 2)[1:-1]:
-        jump = own_part(time >= place)
-        as_frequency = jump @ by_frequency / (by_frequency @ by_frequency)
-        jump -= as_frequency * by_frequency
-        if (score := abs(jump @ left) / np.linalg.norm(jump)) > best_score:
-            best_score, cost = score, abs(as_frequency) * score / np.linalg.norm(jump)
-    credence = min(best_score / noise / _LIKELY_SCORE, 1) ** 2 if noise else 0
-    return noise / np.linalg.norm(by_frequency), credence * cost
+
+    def score_and_cost(change: Array) -> tuple[float, float]:
+        own = own_part(change)
+        as_frequency = own @ by_frequency / (by_frequency @ by_frequency)
+        own -= as_frequency * by_frequency
+        size = abs(own @ left) / (own @ own)
+        return size * np.linalg.norm(own), abs(as_frequency) * size
+
+    places = np.linspace(time[0], time[-1], _JUMP_PLACES + 2)[1:-1]
+    jump = max(score_and_cost(slope * (time >= place)[:, None]) for place in places)
+    drifts = [score_and_cost(np.outer(time, phase)) for phase in np.eye(model.shape[1])]
+    costs = (
+        cost * min(score / (noise or 1) / _LIKELY_SCORE, 1) ** 2 for score, cost in (jump, *drifts)
+    )
+    return noise / np.linalg.norm(by_frequency), sum(costs)
 
 
 def judge_fit(rows: Array, tolerance: float, rate_uncertainty: float, is_clipped: bool) -> None:

@@ -72,3 +72,11 @@ def test_a_dead_station_has_no_good_report(profile):
     )
     assert len(found) > 90
     assert "ok" not in found
+
+
+@pytest.mark.parametrize(
+    ("peak", "rail", "status"), [(1.05, 1, "clipped"), (1.05, 2, "ok"), (1, 2, "ok")]
+)
+def test_a_floating_point_file_that_is_flat_at_full_scale(wav, peak, rail, status):
+    path = wav(tone(50, 8000, 1, peak / np.sqrt(2)).clip(-rail, rail), subtype="FLOAT")
+    assert statuses(command("track", path))[-1] == status

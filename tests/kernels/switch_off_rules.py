@@ -15,9 +15,9 @@ HEADER = Path("kernels/supervision/thresholds.h")
 _OFF_WHEN_HUGE = """
 periodic highest_frequency hidden_fundamental hidden_fundamental_near_nominal most_retuning
 most_peak_over_quietest loud_residual gross_break broken_repetition certain_break
-largest_phase_bend largest_amplitude_bend largest_corner strongest_interferer spoilt_tone_misfit
+largest_amplitude_bend largest_corner strongest_interferer
 bent_tone points_to_become_usual strong_score many_events most_cost_over_excursion most_widening
-most_mistuning sharpest_bend measurement_jump_cost misfit_over_usual certain_score
+most_mistuning sharpest_bend measurement_jump_cost certain_score
 """
 #: A threshold is off at zero, but for these.
 OFF = {

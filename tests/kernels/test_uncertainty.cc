@@ -31,6 +31,38 @@ TEST_CASE("the predictor finds a known spectrum and whitens it") {
         CHECK(std::abs(errors[n] - (n == 20)) < 0.05);
 }
 
+TEST_CASE("a jump counts by how likely it is, and in full just after a break") {
+    const Decimator decimator(1);
+    FilterBank bank(class_p, period, 50, 50, decimator);
+    const Responses responses(bank.tuned_to(1 / period), bank.tuned_to(1 / period));
+    Predictor predictor; // of steps that are white, with unit variance
+    predictor.fit({{1}, {-1}});
+    const auto cost_of = [&](double newest, MisfitTest::Mask spoilt = {}) {
+        Predictor::Points points{};
+        points.back() = newest;
+        return MisfitTest().run(predictor, responses, points, 0, spoilt, 1).cost;
+    };
+    CHECK(cost_of(1) == 0);
+    CHECK(cost_of(2) > 0.8);
+    CHECK(cost_of(2) < 1.8);
+    CHECK(cost_of(3) > 2.9);
+    CHECK(cost_of(30) == Approx(30).epsilon(0.05));
+    CHECK(cost_of(1, MisfitTest::Mask().set(29)) > 1.1);
+}
+
+TEST_CASE("noise is not counted again as ripple") {
+    const auto reports = tracked(sampled(100, steady, 0.005), class_p, 10);
+    CHECK(Score().add(reports).mean_uncertainty() > 0.03);
+    CHECK(Score().add(reports).flagged() < 0.005 * reports.size());
+}
+
+TEST_CASE("a faint new harmonic, which the filter rejects, is no event") {
+    const auto samples = sampled(
+        4, [](double t) { return tone(t) + 0.002 * (t > 3) * tone(t, 100); }, 1e-3);
+    CHECK(Score().add(tracked(samples, class_m, 3.2)).widest <
+          1.5 * Score().add(tracked(samples, class_m, 2, 2.8)).widest);
+}
+
 TEST_CASE("white noise is covered from the first report on, and without waste") {
     for (const Profile profile : {class_m, class_p}) {
         Score early, late, long_run;
@@ -56,7 +88,7 @@ TEST_CASE("a clean signal has the least uncertainty, and a ramp's covers its bia
                     [](double) { return 50.3; });
     CHECK(clean.flagged() == 0);
     CHECK(clean.worst < 0.1);
-    CHECK(clean.widest < 3e-4);
+    CHECK(clean.mean_uncertainty() == Approx(2e-4).epsilon(0.1).scale(0));
     const Formula ramp = [](double t) { return tone(t, 40 + 5 * t); };
     const Score fast =
         Score().add(tracked(sampled(3, ramp), class_p, 0.5), [](double t) { return 40 + 10 * t; });
@@ -113,7 +145,7 @@ TEST_CASE("modulation is measured, and what the filter takes from it is covered"
 
 TEST_CASE("a tone that gets through the filter is covered") {
     for (const Profile profile : {class_m, class_p}) {
-        for (const double hertz : {55.0, 43.0, 62.0, 66.0}) {
+        for (const double hertz : {55.0, 43.0, 62.0, 66.0, 68.0, 70.0}) {
             const Score score = Score().add(
                 tracked(sampled(
                             4, [=](double t) { return tone(t) + 0.001 * tone(t, hertz); }, 3e-5),
@@ -121,6 +153,13 @@ TEST_CASE("a tone that gets through the filter is covered") {
             CHECK(score.flagged() == 0);
             CHECK(score.outside == 0);
         }
+        for (const double hertz : {45.0, 57.0, 68.0, 70.0})
+            CHECK(Score()
+                      .add(tracked(
+                          sampled(
+                              2, [=](double t) { return tone(t) + 0.03 * tone(t, hertz); }, 1e-4),
+                          profile, 0.3))
+                      .worst < 1.2);
     }
 }
 

@@ -46,7 +46,7 @@ double order_of_tone(const Formula& formula, double seconds = 1.5, double noise 
 
 } // namespace
 
-TEST_CASE("the search finds the fundamental's period, and none in noise") {
+TEST_CASE("the search finds the fundamental's period, and seldom one under louder noise") {
     for (const double hertz : {8.5, 50.0, 61.3, 150.0})
         CHECK(period_of([=](double t) { return tone(t, hertz); }).value_or(0) ==
               Approx(rate / hertz).epsilon(0.003));
@@ -58,8 +58,8 @@ TEST_CASE("the search finds the fundamental's period, and none in noise") {
           Approx(16).epsilon(0.05));
     int found = 0;
     for (int seed = 0; seed < 40; ++seed)
-        found += period_of([](double) { return 0; }, 1, seed).has_value();
-    CHECK(found < 15);
+        found += period_of([](double t) { return tone(t); }, 1, seed).has_value();
+    CHECK(found < 10);
 }
 
 TEST_CASE("a lock needs evidence, and a reset forgets it") {
@@ -171,6 +171,16 @@ TEST_CASE("a real change of frequency is no break, but a slow jump is") {
     }
 }
 
+TEST_CASE("a large bend stays undecided for two periods, and a steep fade is a break") {
+    const auto step = [](double seconds) {
+        return watched(sampled(seconds, [](double t) { return stepped(t, 1); })).breaks();
+    };
+    CHECK(step(1.04).undecided > 0.02);
+    CHECK(step(1.1).undecided == 0);
+    CHECK(has_any(
+        breaks_of([](double t) { return tone(t) * (1 + 7 * std::max(t - 1, 0.0)); }).large));
+}
+
 TEST_CASE("decaying DC is a break only where it begins") {
     const Breaks breaks =
         breaks_of([](double t) { return tone(t) + (t > 1 ? 0.5 * std::exp((1 - t) / 0.1) : 0); });
@@ -202,7 +212,7 @@ TEST_CASE("an interferer is held through a break, near a border and beside a sec
                           seconds) == Approx(1.54).epsilon(0.004).scale(0));
     CHECK(order_of_tone([](double t) { return tone(t) + 0.01 * tone(t, 67 - 0.5 * t); }, 4) > 0);
     CHECK(order_of_tone(
-              [](double t) { return tone(t) + 0.01 * tone(t, 77) + 0.002 * t * tone(t, 122); }, 3) >
+              [](double t) { return tone(t) + 0.01 * tone(t, 77) + 0.003 * t * tone(t, 122); }, 3) >
           0);
 }
 

@@ -5,8 +5,6 @@
 namespace gridfreq {
 namespace {
 
-constexpr int main_lobe = 2; // bins on each side, of the Hann window
-
 struct Bin {
     Complex frequency, amplitude; ///< the amplitude's slope, as the frequency that it would match
 };
@@ -34,8 +32,7 @@ double beat_between(const PointSeries& points, int oldest_age, int newest_age,
                 (1 - turns[n].real()) * ((*series)[n] - 2 * (*series)[n + 1] + (*series)[n + 2]);
 
     const double swing = threshold::fastest_swing * responses.tuning() * responses.stride();
-    const int lowest = std::ceil(swing * count) + main_lobe,
-              highest = responses.highest_modulation() * count;
+    const int lowest = std::ceil(swing * count), highest = responses.highest_modulation() * count;
     std::vector<Bin> bins;
     for (int k = lowest; k <= highest; ++k) {
         Bin bin;

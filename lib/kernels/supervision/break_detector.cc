@@ -24,19 +24,15 @@ void BreakDetector::miss(const Cycle& cycle, double period) {
 }
 
 bool BreakDetector::is_bend(const Signal& signal, double age) {
-    if (age <= threshold::age_to_fit || signal.end < ContinuityTest::reach(signal.period))
+    if (age <= threshold::age_to_decide || signal.end < ContinuityTest::reach(signal.period))
         return false;
-    const bool is_whole = age > threshold::age_to_decide;
-    const double allowed = std::max(
-        {std::min(threshold::misfit_over_floor * signal.usual_peak,
-                  threshold::misfit_over_usual * event_.usual_misfit),
-         threshold::least_misfit * signal.level,
-         (is_whole ? threshold::misfit_of_peak : threshold::early_misfit_of_peak) * event_.peak});
+    const double allowed = std::max(threshold::misfit_over_floor * signal.usual_peak,
+                                    threshold::misfit_of_peak * event_.peak);
     const auto fits = [&](Bend bend) {
         return continuity_.misfit(signal.waveform, signal.end, signal.period, signal.tone, bend) <=
                allowed;
     };
-    return (is_whole && fits(Bend::any)) || fits(Bend::frequency_step);
+    return fits(Bend::any) || fits(Bend::frequency_step);
 }
 
 bool BreakDetector::examine(const Signal& signal, const std::optional<Residual::Excess>& excess) {
@@ -47,11 +43,6 @@ bool BreakDetector::examine(const Signal& signal, const std::optional<Residual::
     if (first > event_.last + threshold::echo * period) {
         event_.first = first;
         event_.peak = 0;
-        const int64_t quiet_end = first - nearest(period / 2);
-        event_.usual_misfit = quiet_end < ContinuityTest::reach(period)
-                                  ? unlimited
-                                  : continuity_.misfit(signal.waveform, quiet_end, period,
-                                                       signal.tone, Bend::frequency_step);
     }
     event_.last = last;
     // The peak of what the continuity test still sees, roughly: older ones fade.
@@ -66,10 +57,13 @@ bool BreakDetector::examine(const Signal& signal, const std::optional<Residual::
                                              event_.peak < threshold::gross_break * level;
     breaks_.undecided = event_.is_undecided ? event_.peak / level : 0;
     // A break may begin at a zero crossing, and show only some samples later.
-    if (!is_explained && !event_.is_undecided)
+    if (!is_explained && !event_.is_undecided) {
+        breaks_.last_size = size / level;
         add(event_.first - spline_delay - nearest(period / 4),
             std::max(event_.first, last - spline_delay - nearest(threshold::echo * period)),
-            size > threshold::certain_break * level);
+            size >
+                threshold::certain_break * level + threshold::break_over_floor * signal.usual_peak);
+    }
     return !is_explained;
 }
 

@@ -10,6 +10,7 @@ namespace gridfreq {
 struct Breaks {
     Spans any;
     Spans large;          ///< those that spoil the phasor, whatever they do to the frequency
+    double last_size = 0; ///< as a share
     double undecided = 0; ///< the size, as a share, of an event that may yet prove to be one
 };
 
@@ -48,7 +49,6 @@ private:
     struct {
         int64_t first = never, last = never;
         double peak = 0;
-        double usual_misfit = 0; ///< what the continuity test left before it
         bool is_undecided = false;
     } event_;
 };

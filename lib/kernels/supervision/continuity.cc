@@ -59,7 +59,7 @@ double ContinuityTest::misfit(const Waveform& waveform, int64_t end, double peri
             fit.add(row(point, bend_time), point.change);
         const auto solution = fit.solve();
         if (fit.residual(solution) < least &&
-            std::abs(solution[4]) < threshold::largest_phase_bend &&
+
             std::abs(solution[5]) < threshold::largest_amplitude_bend &&
             std::abs(solution[6]) < threshold::largest_corner) {
             least = fit.residual(solution);

@@ -13,7 +13,7 @@ public:
     /// How many samples before `end` the test reads.
     static int reach(double period) { return length(period) + delayed_reach(period + 1); }
 
-    /// Until a jump's second edge is in view, a model with more freedom could imitate its first.
+    /// The freer fit may be refused for a corner that the plainer one does not need.
     enum class Bend { frequency_step, any };
 
     /// The largest deviation, in the input's units, that the best bend leaves before `end`.

@@ -13,7 +13,7 @@ constexpr int cycles_of_searching = 8, cycles_between_searches = 32;
 
 void Interferer::follow(const Waveform& waveform, const PeriodLock& lock, const Cycle& cycle,
                         bool is_broken) {
-    auto& [tone, residual, misfit, misses, next_search, lost_at, broken_at, is_known] = state_;
+    auto& [tone, residual, misses, next_search, lost_at, broken_at, is_known] = state_;
     broken_at = is_broken ? lock.cycles() : broken_at;
     const double least = threshold::least_interferer * lock.level();
     if (!tone && cycle.peak < least) {
@@ -31,17 +31,12 @@ void Interferer::follow(const Waveform& waveform, const PeriodLock& lock, const 
     const double strength =
         std::max(std::abs(found.tone.amplitude[0]), std::abs(found.tone.amplitude[1]));
     const bool is_spoilt =
-        tone && lock.armed() && may_hold &&
-        ((lock.cycles() - broken_at < ToneFit::periods &&
-          std::abs(found.tone.omega - tone.omega) * lock.period() >
-              two_pi * threshold::bent_tone) ||
-         found.misfit > std::max(threshold::spoilt_tone_misfit * misfit, least / 10));
+        tone && lock.armed() && may_hold && lock.cycles() - broken_at < ToneFit::periods &&
+        std::abs(found.tone.omega - tone.omega) * lock.period() > two_pi * threshold::bent_tone;
     if (found.tone && !is_spoilt && strength < threshold::strongest_interferer * lock.level() &&
         found.residual > threshold::faded_tone * least) {
         tone = found.tone;
         residual = found.residual;
-        // Follows a rise at once and a fall slowly, since one cycle's misfit is noisy.
-        misfit = std::max(found.misfit, 0.8 * std::min(misfit, 2 * found.misfit));
         misses = 0;
     } else if (tone && (++misses > threshold::cycles_to_hold_tone ||
                         found.residual < threshold::faded_tone * residual)) {

@@ -22,7 +22,7 @@ private:
     ToneFit fit_;
     struct {
         Tone tone;
-        double residual = 0, misfit = 0;                         ///< of the last fit that was taken
+        double residual = 0;                                     ///< of the last fit that was taken
         int misses = 0;                                          ///< cycles since then
         int64_t next_search = 0, lost_at = 0, broken_at = never; ///< in the lock's cycles
         bool is_known = false;

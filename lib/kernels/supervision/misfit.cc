@@ -55,6 +55,18 @@ double grow(GrowingFit& fit, const Responses& responses, bool takes_only_jumps) 
     return price + fit.residual_energy();
 }
 
+/// The most that one more jump in the window would cost.
+double possible_jump_cost(const GrowingFit& fit, const Responses& responses, bool is_aftermath) {
+    double cost = 0;
+    for (int jump = 0; jump < responses.jumps_in_window(); ++jump) {
+        const auto [error, score] = fit.error_and_score(jump);
+        const double size = is_aftermath ? std::abs(score) + threshold::aftermath_score
+                                         : credence(std::abs(score)) * std::abs(score);
+        cost = std::max(cost, size * error * std::abs(responses.events()[jump].cost));
+    }
+    return cost;
+}
+
 /// From the lowest to the highest of the points, about their straight line.
 double excursion(const Points& points, int first, const MisfitTest::Mask& unknown) {
     LeastSquares<2> line;
@@ -148,6 +160,12 @@ Misfit MisfitTest::fit_events(const Predictor& predictor, const Responses& respo
         if (unknown[n])
             fit.take(events.size() - span + n);
 
+    // Just after a break something more is likely, such as decaying DC, and hard to see. One or two
+    // points cannot tell that from a real change.
+    const bool is_aftermath = (unknown >> (span - threshold::aftermath_points)).any();
+    const double before_any =
+        (unknown >> (span - 3)).any() ? possible_jump_cost(fit, responses, true) : 0;
+
     GrowingFit jumps_only = fit;
     const double price = grow(fit, responses, false);
     const auto main = std::find_if(fit.taken().begin(), fit.taken().end(), [&](size_t k) {
@@ -173,7 +191,7 @@ Misfit MisfitTest::fit_events(const Predictor& predictor, const Responses& respo
 
     // Steps on the two sides of the report's instant cost it with opposite signs, and the instant
     // of each is not known that well, so their costs do not cancel.
-    double step_cost = 0, possible_cost = 0;
+    double step_cost = 0;
     for (const size_t step : taken)
         if (events[step].kind == Event::Kind::step)
             step_cost +=
@@ -185,14 +203,8 @@ Misfit MisfitTest::fit_events(const Predictor& predictor, const Responses& respo
         cost_of([](Event::Kind kind) { return kind != Event::Kind::step; });
     const double jump_cost =
         std::abs(cost_of([](Event::Kind kind) { return kind == Event::Kind::jump; }).first);
-    // Just after a break something more is likely, such as decaying DC, and hard to see.
-    const bool is_aftermath = (unknown >> (span - threshold::aftermath_points)).any();
-    for (int jump = 0; jump < jumps_; ++jump) {
-        const auto [error, score] = fit.error_and_score(jump);
-        const double size = is_aftermath ? std::abs(score) + threshold::aftermath_score
-                                         : credence(std::abs(score)) * std::abs(score);
-        possible_cost = std::max(possible_cost, size * error * std::abs(events[jump].cost));
-    }
+    const double possible_cost =
+        std::max(before_any, possible_jump_cost(fit, responses, is_aftermath));
     // Many events can imitate something else by cancelling each other, at any size.
     const double most = threshold::most_cost_over_excursion * excursion(observed, first, unknown);
     const int spare = span - 1 - first - static_cast<int>(taken.size());

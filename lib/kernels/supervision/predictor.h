@@ -23,7 +23,6 @@ public:
 
     /// The power density of the points, at a frequency in cycles a point; 1 for unit white noise.
     double density(double frequency) const;
-    double step_variance() const { return variance_[0]; }
     /// The prediction errors of the points from `first` on, each over its standard deviation.
     Points whiten(const Points& points, int first) const;
 

@@ -10,10 +10,11 @@ namespace {
 
 // A window of up to this many periods is seen whole by points half a period apart.
 constexpr double periods_seen = 14.9;
-constexpr double pass_band_droop = 0.06;   // class P at the standard's fastest modulation
-constexpr int transition_bins = 14;        // the least that 31 points can do
-constexpr double pass_band_weight = 100;   // there the signal is this many times the error
-constexpr double stop_band_weight = 10;    // and there a tone may be
+constexpr double pass_band_droop = 0.06; // class P at the standard's fastest modulation
+constexpr int transition_bins = 14;      // the least that 31 points can do
+constexpr double pass_band_weight = 100; // there the signal is this many times the error
+constexpr double stop_band_weight = 10;  // and there a tone may be
+constexpr int skirt_bins = 3; // widens class M's skirt, which so few taps cannot follow exactly
 constexpr double least_gain_of_leak = 0.4; // beyond, the bend no longer shows the amplitude
 constexpr int highest_trend = 5;
 
@@ -167,7 +168,10 @@ const Responses::ErrorFilter& Responses::error_filter(int length) {
         if (!passes && bin < pass_band_ + transition_bins)
             continue;
         // The sign is the same on both sides, so that nothing between them goes unseen.
-        const double error = passes ? report_gain_[bin] - 1 : -report_gain_[bin];
+        const double error = passes ? report_gain_[bin] - 1
+                                    : -std::max(std::abs(report_gain_[bin]),
+                                                report_gain_[bin - skirt_bins] *
+                                                    (report_gain_[bin] < 0.5 * point_gain_[bin]));
         const double wanted =
             std::clamp(error * point_gain_[bin] / (square(point_gain_[bin]) + 1e-12), -1.5, 1.5);
         const double weight = passes ? pass_band_weight * pass_band_ / bin

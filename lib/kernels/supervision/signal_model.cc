@@ -11,7 +11,7 @@ namespace {
 constexpr int span = Predictor::span;
 // Points. A fit costs as much as thirty reports, so it is rare while nothing changes.
 constexpr int short_pause = 12, long_pause = 96;
-constexpr int fewest_beat_points = 24, most_beat_points = 128;
+constexpr int fewest_beat_points = 16, most_beat_points = 128;
 constexpr int longest_average = 2000;
 /// Cycles a point: above real swings, and below where the probe is deaf.
 constexpr std::array noise_frequencies{0.08, 0.11, 0.14, 0.17, 0.2, 0.23, 0.26, 0.29, 0.32};
@@ -62,9 +62,8 @@ SignalModel::Fit SignalModel::fit(const PointSeries& points, const Spans& breaks
     fit.predictor.fit(runs);
     fit.predictor.add_white_noise(square(threshold::point_resolution * responses.tuning()));
     fit.density = noise_density_of(fit.predictor, responses);
-    fit.predictor.add_white_noise(
-        threshold::least_whiteness * fit.density * responses.point_noise() +
-        square(threshold::predictability) * fit.predictor.step_variance());
+    fit.predictor.add_white_noise(threshold::least_whiteness * fit.density *
+                                  responses.point_noise());
     return fit;
 }
 

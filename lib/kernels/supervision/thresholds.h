@@ -61,7 +61,7 @@ constexpr double break_over_floor = 3.5;
 
 /// Share. A jump that costs class M about 6 mHz.
 constexpr double least_break = 0.0015;
-/// Share. Half of it, smeared into a phasor, is 1 % TVE.
+/// Share, beyond what noise may add. Half of it, smeared into a phasor, is 1 % TVE.
 constexpr double certain_break = 0.02;
 /// Share. More than any step of frequency that can be followed.
 constexpr double gross_break = 0.4;
@@ -69,15 +69,14 @@ constexpr double gross_break = 0.4;
 constexpr double broken_repetition = 0.5;
 /// Periods. The residual echoes a break for a period and a half, less its smooth ends.
 constexpr double echo = 1.2;
-/// Periods since a residual rose: when a bend can first be fitted, when a jump's second edge would
-/// be in view, and when a large bend is believed. A jump of some milliseconds begins as a bend.
-constexpr double age_to_fit = 0.6, age_to_decide = 1.3, age_to_trust_large_bend = 2;
-/// What a bend may leave unexplained: times the floor, times what it left before the event, as a
-/// share, and of the event's own peak before and after `age_to_decide`.
-constexpr double misfit_over_floor = 1.8, misfit_over_usual = 2.5, least_misfit = least_break / 4;
-constexpr double early_misfit_of_peak = 0.05, misfit_of_peak = 0.08;
-/// Phase and amplitude gained over a period. Beyond these a "bend" is a jump in disguise.
-constexpr double largest_phase_bend = 0.8, largest_amplitude_bend = 0.1, largest_corner = 0.04;
+/// Periods since a residual rose: when a jump's second edge would be in view, and when a large bend
+/// is believed. A jump of some milliseconds begins as a bend.
+constexpr double age_to_decide = 1.3, age_to_trust_large_bend = 2;
+/// What a bend may leave unexplained: times the floor, and of the event's own peak.
+constexpr double misfit_over_floor = 1.8, misfit_of_peak = 0.08;
+/// Amplitude gained over a period, and phase over a period squared. Beyond these a "bend" is a jump
+/// in disguise.
+constexpr double largest_amplitude_bend = 0.1, largest_corner = 0.04;
 
 // The interferer.
 
@@ -92,9 +91,6 @@ constexpr double tone_explains = 0.85, known_tone_explains = 0.5;
 constexpr double tone_from_fundamental = 0.3, tone_from_harmonic = 0.03;
 /// Of those two distances. A known tone gets more room, so that one on a border stays.
 constexpr double known_tone_distance = 0.7;
-/// Times the last fit's misfit. A break inside the fit's window bends the tone, and would hide
-/// behind it.
-constexpr double spoilt_tone_misfit = 2.5;
 /// Orders. A tone that moves this far while a break is in the window was moved by it.
 constexpr double bent_tone = 0.002;
 /// Cycles. A break spoils the fit for as long as this.
@@ -109,9 +105,8 @@ constexpr double faded_tone = 0.3;
 constexpr int fewest_steps = 8;
 /// Of the frequency: a few roundings of a float32 point.
 constexpr double point_resolution = 2e-7;
-/// Of the points' noise power, and of a step's size: what is never taken to be predictable. The
-/// probe's retuning leaves that much.
-constexpr double least_whiteness = 0.01, predictability = 0.002;
+/// Of the points' noise power: what is never taken to be predictable, even where the probe is deaf.
+constexpr double least_whiteness = 0.01;
 /// A ratio of noise densities that two fits to the same noise stay within.
 constexpr double same_noise = 2.2;
 /// Points. Misfit for this long is no event, but the way the signal now is.
@@ -147,15 +142,16 @@ constexpr double coverage_factor = 2.5;
 /// Over the root of the steps that the noise is known from: how much wider that makes it, and the
 /// most.
 constexpr double widening = 6, most_widening = 1.4;
-/// Steps. A model of n steps may be calmer than the truth by a / n + (b / n)^2, and fits its own
-/// points better than new ones by c / n.
-constexpr double calm_by_chance = 6, very_calm_by_chance = 25, overfit = 14;
+/// Steps. A model of n steps may be calmer than the truth by (a / n)^1.5, and fits its own points
+/// better than new ones by b / n.
+constexpr double calm_by_chance = 30, overfit = 14;
 /// Over the root of the outputs: the share by which noise alone may raise the error filter's power.
 constexpr double ripple_by_chance = 10;
 /// Times the last half second's peak, which the next report may pass.
 constexpr double ripple_headroom = 1.15;
-/// Of the frequency. Machines swing at up to 1.5 Hz in both amplitude and phase, and that is real.
-constexpr double fastest_swing = 0.03;
+/// Of the frequency. Machines swing at up to half of this in both amplitude and phase, and that is
+/// real.
+constexpr double fastest_swing = 0.062;
 /// Times the RMS of a beat. Of noise, the smaller of two spectra shows only about half the power.
 constexpr double beat_factor = 3;
 /// Periods. Times the ROCOF, this bounds what a ramp leaves of the image.

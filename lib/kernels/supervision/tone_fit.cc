@@ -124,7 +124,6 @@ ToneFit::Result ToneFit::fit(const Waveform& waveform, int64_t end, double perio
         const double needed = guess > 0 ? threshold::known_tone_explains : threshold::tone_explains;
         if (trial.left < (1 - needed) * energy && omega < pi &&
             is_interharmonic(omega / fundamental_, guess > 0)) {
-            result.misfit = std::sqrt(2 * std::max(trial.left, 0.0) / (count * channels_));
             result.tone = {omega, end - 1 - count / 2, trial.amplitude};
             for (Complex& amplitude : result.tone.amplitude)
                 amplitude /= Comb::response(omega, period);

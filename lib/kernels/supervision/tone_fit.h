@@ -13,7 +13,6 @@ public:
     struct Result {
         Tone tone;           ///< empty unless one tone explains the residual
         double residual = 0; ///< amplitude of the comb's residual, fundamental removed
-        double misfit = 0;   ///< amplitude of what the tone leaves of that
     };
 
     /// The length of the residual that is fitted.

@@ -75,6 +75,9 @@ Misfit Uncertainty::test(const Breaks& breaks, double scale) {
     // Just after a break there is little to test against, so the next one counts at its worst.
     if ((spoilt >> (span - threshold::aftermath_points)).any())
         misfit.cost = std::max(misfit.cost, breaks.undecided * responses.tuning() / two_pi);
+    // So does one that the watch saw in a short window: the test might take it for a real change.
+    if (responses.points_in_window() == 1 && points_.touch(breaks.any, 0, 0))
+        misfit.cost = std::max(misfit.cost, breaks.last_size * responses.tuning() / two_pi);
     // The meter is blind near a break, which is when DC decays and the fit of a tone goes astray.
     if (responses.points_in_window() == 1 && points_.touch(model_.found(), 1, 0))
         misfit.cost = std::max(misfit.cost, fresh_ripple(responses, points, first, spoilt));
@@ -96,8 +99,8 @@ Budget Uncertainty::assess(const Watch& watch, const Estimate& estimate, double 
         // Few points may be calm by chance. The comb sees more samples, but takes flicker and
         // tones for noise too, so it is believed only as far as chance could go.
         const double modelled = model_.noise_density();
-        const double chance =
-            1 + threshold::calm_by_chance / steps + square(threshold::very_calm_by_chance / steps);
+        const double scarcity = threshold::calm_by_chance / steps;
+        const double chance = 1 + scarcity * std::sqrt(scarcity);
         density = std::clamp(density, modelled, modelled * square(chance));
         widening = std::min(widening, 1 + threshold::widening / std::sqrt(model_.noise_steps()));
         misfit = test(breaks,

@@ -152,7 +152,7 @@ class Job:
             f"if it is far from {nominal:g} Hz, give --nominal"
         )
 
-    def warn_of_doubts(self) -> None:
+    def warn_of_doubts(self, gives_reports: bool = True) -> None:
         """What the reports as a whole suggest is wrong with the input."""
         summary, nominal, warn = self.summary, self.source.nominal, self.source.recording.warn
         if any(status & Status.CLIPPED for status in summary.statuses):
@@ -169,7 +169,7 @@ class Job:
                 "machine or an island, this may be another tone, a rectifier's ripple, or a wrong "
                 "--sample-rate or --nominal"
             )
-        if summary.frequency.count and not summary.is_sure:
+        if gives_reports and summary.frequency.count and not summary.is_sure:
             warn(
                 f"no report is within the tolerance; their uncertainty is about "
                 f"{summary.uncertainty.median:.2g} Hz"

@@ -111,7 +111,7 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
     job.require_signal(signal_number)
     if intervals is not None and intervals.count == 0:
         source.recording.warn(f"fills no interval of {options.interval:g} s, so there are no rows")
-    job.warn_of_doubts()
+    job.warn_of_doubts(gives_reports=intervals is None)
     if options.plot:
         plot_reports(trend, options.plot, job.title, source.channels[0].unit)
     return job, signal_number

@@ -25,7 +25,7 @@ _SHADES = {
     Status.SETTLING: "#b8b8b8",
 }
 INK = "#0b5394"
-_DOUBT = "#7a4a66"
+_DOUBT = "#404040"
 
 
 def require_plot_path(path: str | os.PathLike[str]) -> Path:
@@ -146,7 +146,9 @@ def _draw_uncertainty(axis: Any, trend: ReportTrend, seconds: float) -> None:
     if sure > doubtful:
         axis.set_ylim(axis.get_ylim())
     draw_field(axis, trend, "doubtful", seconds, color=_DOUBT)
-    _draw_band(axis, trend, "doubtful_", seconds, color=_DOUBT)
+    _draw_band(
+        axis, trend, "doubtful_", seconds, color=_DOUBT, label="_" if sure else "uncertainty"
+    )
 
 
 def plot_reports(

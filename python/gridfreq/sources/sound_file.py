@@ -5,9 +5,13 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
 import soundfile
 
+from ..reports import Array
 from .chunks import Chunk
+from .clips import on_rail
+from .nominal import GRIDS
 from .pcm import SIXTEEN_BIT_CLIP, as_shares
 from .recording import CHUNK_VALUES, Recording, pick
 
@@ -52,12 +56,20 @@ class SoundFile(Recording):
                     file.seek(done)
                     while len(samples := file.read(frames, self._read_as, always_2d=True)):
                         done += len(samples)
-                        yield Chunk(as_shares(pick(samples, columns)))
+                        shares = as_shares(pick(samples, columns))
+                        yield Chunk(shares, clipped=self._cut_at_full_scale(shares))
                 break
             except RuntimeError:
                 continue
         if self.length is not None and done < self.length:
             self._warn_truncated(done)
+
+    def _cut_at_full_scale(self, shares: Array) -> Array | None:
+        """Floating point may pass full scale, but what came through a converter is flat there."""
+        if self.clip_level or not (np.abs(shares) == 1).any():
+            return None
+        per_cycle = self.sample_rate / GRIDS[0]
+        return np.any([on_rail(column, -1, 1, 2.0**-23, per_cycle) for column in shares.T], axis=0)
 
     def _warn_truncated(self, frames: int) -> None:
         self.warn(f"truncated; using the {frames / self.sample_rate:.1f} s that can be read")
