@@ -57,8 +57,10 @@ public:
     }
 
     bool touches(int64_t first, int64_t last) const {
+        if (spans_.empty() || spans_.back().last < first)
+            return false;
         const auto span = first_from(first);
-        return span != spans_.end() && span->first <= last;
+        return span->first <= last;
     }
 
     void release_before(int64_t index) { spans_.erase(spans_.begin(), first_from(index)); }

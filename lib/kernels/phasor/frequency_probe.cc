@@ -59,19 +59,22 @@ void FrequencyProbe::extend(const Waveform& waveform, const PhasorFilter& filter
     if (!carried)
         untwist_ = std::polar(1.0, -two_pi * filter.frequency() * lag);
     scratch_.resize(2 * count);
-    vectorised([=, &filter, real = real_.data(), imaginary = imaginary_.data(),
+    vectorised([=, tilt = filter.tilt(), real = real_.data(), imaginary = imaginary_.data(),
                 out = scratch_.data(), untwist = untwist_, tuning = filter.frequency(),
                 scale = 1 / (two_pi * lag)] {
-#pragma omp simd
-        for (int n = 0; n < count; ++n) {
-            const double a = real[n], b = imaginary[n], c = real[n + lag], d = imaginary[n + lag];
+        const double cosine = untwist.real(), sine = untwist.imag();
+        const int length = count, whole = lag, half = lag / 2; // or the stores might change them
+#pragma omp simd simdlen(8)
+        for (int n = 0; n < length; ++n) {
+            const double a = real[n], b = imaginary[n], c = real[n + whole],
+                         d = imaginary[n + whole];
             const double along = c * a + d * b, across = d * a - c * b;
-            const double angle = arctangent(along * untwist.imag() + across * untwist.real(),
-                                            along * untwist.real() - across * untwist.imag());
-            const double norm = square(real[n + lag / 2]) + square(imaginary[n + lag / 2]);
-            out[n] = tuning + (std::isnan(angle) ? 0 : angle) * scale +
-                     filter.tilt_correction(a * a + b * b, norm, c * c + d * d);
-            out[n + count] = std::sqrt(norm);
+            const double angle =
+                arctangent(along * sine + across * cosine, along * cosine - across * sine);
+            const double norm = square(real[n + half]) + square(imaginary[n + half]);
+            out[n] = tuning + (angle == angle ? angle : 0) * scale +
+                     tilt.correction(a * a + b * b, norm, c * c + d * d);
+            out[n + length] = std::sqrt(norm);
         }
     });
     frequency_.append(scratch_.data(), count);

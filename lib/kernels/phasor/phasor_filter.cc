@@ -21,8 +21,9 @@ double small_angle(Complex z) {
 PhasorFilter::PhasorFilter(const std::vector<double>& prototype, double frequency,
                            const Decimator& front_end)
     // Phase differences over half a period null what is left of the image at twice the frequency.
-    : frequency_(frequency), half_length_(prototype.size() / 2), spacing_(nearest(0.5 / frequency)),
-      tilt_(front_end.tilt(frequency) / square(two_pi * spacing_)),
+    : frequency_(frequency), half_length_(prototype.size() / 2),
+      spacing_(nearest(0.5 / frequency)), tilt_{front_end.tilt(frequency) /
+                                                square(two_pi * spacing_)},
       untwist_(std::polar(1.0, -two_pi * frequency * spacing_)), prototype_(prototype) {
     const double front_end_gain = front_end.gain(frequency / front_end.factor());
     std::vector<double> cosine, sine;
@@ -60,7 +61,7 @@ Estimate PhasorFilter::estimate(const std::array<const float*, max_channels>& x,
             slope,
             (next_rise - rise) / spacing_ - square(slope),
             frequency_ + (before + after) / (2 * two_pi * spacing_) +
-                tilt_correction(std::norm(early), std::norm(middle), std::norm(late)),
+                tilt_.correction(std::norm(early), std::norm(middle), std::norm(late)),
             (after - before) / (two_pi * spacing_ * spacing_),
             late};
 }

@@ -16,6 +16,18 @@ struct Estimate {
     Complex late;           ///< the last of the three phasors
 };
 
+/// The front end's gain is not the same for the two sidebands of a changing amplitude, which turns
+/// some of it into frequency.
+struct Tilt {
+    double slope;
+
+    /// What to add to the frequency, from the three phasors' norms.
+    double correction(double early, double middle, double late) const {
+        const double outer = early * late, inner = middle * middle;
+        return slope * (outer - inner) / (outer + inner + std::numeric_limits<double>::min());
+    }
+};
+
 /// A low-pass prototype shifted to one frequency, with zeros on DC, the image and the harmonics.
 class PhasorFilter {
 public:
@@ -35,12 +47,7 @@ public:
     Estimate estimate(const std::array<const float*, max_channels>& x, int channels,
                       const Complex* early) const;
 
-    /// The front end's gain is not the same for the two sidebands of a changing amplitude, which
-    /// turns some of it into frequency. This is what to add, from the three phasors' norms.
-    double tilt_correction(double early, double middle, double late) const {
-        const double outer = early * late, inner = middle * middle;
-        return outer + inner > 0 ? tilt_ * (outer - inner) / (outer + inner) : 0;
-    }
+    Tilt tilt() const { return tilt_; }
 
     /// The phasor without the bias that a frequency offset and a ramp give any window.
     Complex corrected(Complex phasor, double frequency, double rocof) const;
@@ -53,7 +60,8 @@ public:
 private:
     double frequency_;
     int half_length_, spacing_;
-    double variance_ = 0, tilt_;
+    double variance_ = 0;
+    Tilt tilt_;
     Complex untwist_;
     Taps cosine_, sine_;
     std::vector<double> prototype_;

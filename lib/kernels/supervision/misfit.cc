@@ -5,18 +5,20 @@
 #include "kernels/supervision/growing_fit.h"
 #include "kernels/supervision/thresholds.h"
 
+#include <tuple>
+
 namespace gridfreq {
 namespace {
 
 using Points = Predictor::Points;
 constexpr int span = Predictor::span;
-constexpr int most_events = 12;
+constexpr int most_events = 12, lanes = 16;
 
 /// How much of an event's cost counts, by its score.
-double credence(double score) {
-    return std::clamp((score - threshold::possible_score) /
-                          (threshold::likely_score - threshold::possible_score),
-                      0.0, 1.0);
+float credence(float score) {
+    const float from = threshold::possible_score, slope = 1 / (threshold::likely_score - from);
+    const float share = (score - from) * slope;
+    return share < 0 ? 0 : share > 1 ? 1 : share;
 }
 
 /// Takes the most telling event until none is certain. Returns what the explanation leaves
@@ -91,24 +93,42 @@ void MisfitTest::prepare(const Predictor& predictor, const Responses& responses,
     prepared_for_ = first;
     whitened_.clear();
     jumps_ = std::min(responses.jumps_in_window(), most_jumps);
-    std::array<Points, span> of_step{};
-    for (int n = first + 1; n < span; ++n) {
-        Points step{};
-        std::fill(step.begin() + n, step.end(), 1);
-        of_step[n] = predictor.whiten(step, first);
-    }
-    weights_ = {};
-    cost_per_score_ = {};
-    for (int jump = 0; jump < jumps_; ++jump) {
-        const Event& event = responses.events()[jump];
-        const Points trace = predictor.whiten(event.trace, first);
-        const double length = std::sqrt(dot(trace, trace));
-        if (!(length > 0))
-            continue;
-        cost_per_score_[jump] = std::abs(event.cost) / length;
-        for (int n = first + 1; n < span; ++n)
-            weights_[n][jump] = dot(trace, of_step[n]) / length;
-    }
+    std::array<Points, span> rows;
+    for (int n = first + 1; n < span; ++n)
+        rows[n] = predictor.whitening_row(n, first);
+    vectorised([&] {
+        for (int start = 0; start < jumps_; start += lanes) {
+            // Whitens each jump's steps, and then applies the transpose to that.
+            float steps[span][lanes] = {}, weights[span][lanes] = {}, energy[lanes] = {};
+            const int count = std::min(lanes, jumps_ - start);
+            for (int k = 0; k < count; ++k)
+                for (int n = first + 1; n < span; ++n)
+                    steps[n][k] = responses.events()[start + k].trace[n] -
+                                  responses.events()[start + k].trace[n - 1];
+            for (int n = first + 1; n < span; ++n) {
+                float errors[lanes] = {};
+                for (int m = first + 1; m <= n; ++m)
+#pragma omp simd
+                    for (int k = 0; k < lanes; ++k)
+                        errors[k] += static_cast<float>(rows[n][m]) * steps[m][k];
+                for (int m = first + 1; m <= n; ++m)
+#pragma omp simd
+                    for (int k = 0; k < lanes; ++k)
+                        weights[m][k] += static_cast<float>(rows[n][m]) * errors[k];
+                for (int k = 0; k < lanes; ++k)
+                    energy[k] += errors[k] * errors[k];
+            }
+            float scale[lanes];
+            for (int k = 0; k < lanes; ++k) {
+                scale[k] = energy[k] > 0 ? 1 / std::sqrt(energy[k]) : 0;
+                cost_per_score_[start + k] =
+                    k < count ? scale[k] * std::abs(responses.events()[start + k].cost) : 0;
+            }
+            for (int n = 0; n < span; ++n)
+                for (int k = 0; k < lanes; ++k)
+                    weights_[n][start + k] = weights[n][k] * scale[k];
+        }
+    });
 }
 
 Misfit MisfitTest::run(const Predictor& predictor, const Responses& responses, const Points& points,
@@ -120,25 +140,32 @@ Misfit MisfitTest::run(const Predictor& predictor, const Responses& responses, c
 
     float highest = 0, cost = 0;
     vectorised([&] {
-        constexpr int lanes = 16;
         float steps[span];
         for (int n = 1; n < span; ++n)
-            steps[n] = (points[n] - points[n - 1]) / scale;
+            steps[n] =
+                static_cast<float>(points[n] - points[n - 1]) * static_cast<float>(1 / scale);
+        steps[0] = 0;
+        float top = 0, most = 0;
         for (int start = 0; start < jumps_; start += lanes) {
-            float scores[lanes] = {};
-            for (int n = first + 1; n < span; ++n)
+            // Two sums, since each addition waits for the one before.
+            float even[lanes] = {}, odd[lanes] = {};
+            for (int n = 0; n < span; n += 2) {
 #pragma omp simd
-                for (int k = 0; k < lanes; ++k)
-                    scores[k] += steps[n] * weights_[n][start + k];
-            for (int k = 0; k < lanes; ++k) {
-                const float score = std::abs(scores[k]);
-                if (score > threshold::possible_score) {
-                    highest = std::max(highest, score);
-                    cost =
-                        std::max<float>(cost, credence(score) * score * cost_per_score_[start + k]);
+                for (int k = 0; k < lanes; ++k) {
+                    even[k] += steps[n] * weights_[n][start + k];
+                    odd[k] += steps[n + 1] * weights_[n + 1][start + k];
                 }
             }
+#pragma omp simd reduction(max : top, most)
+            for (int k = 0; k < lanes; ++k) {
+                const float score = std::abs(even[k] + odd[k]),
+                            own = credence(score) * score * cost_per_score_[start + k];
+                top = score > top ? score : top;
+                most = own > most ? own : most;
+            }
         }
+        highest = top;
+        cost = most;
     });
     if (highest > threshold::certain_score)
         return fit_events(predictor, responses, points, first, unknown, scale);

@@ -41,21 +41,33 @@ void Predictor::fit(const std::vector<std::vector<double>>& runs) {
         for (size_t r = 0; r < runs.size() && order <= highest_order; ++r) {
             const int length = static_cast<int>(runs[r].size()) - order;
             pairs += std::max(length, 0);
-            for (int n = 0; n < length; ++n) {
-                cross += forward[r][n + order] * backward[r][n];
-                power += square(forward[r][n + order]) + square(backward[r][n]);
-            }
+            const double *ahead = forward[r].data() + std::min<size_t>(order, runs[r].size()),
+                         *behind = backward[r].data();
+            vectorised([=, &cross, &power] {
+                double product = 0, squares = 0;
+#pragma omp simd simdlen(8) reduction(+ : product, squares)
+                for (int n = 0; n < length; ++n) {
+                    product += ahead[n] * behind[n];
+                    squares += square(ahead[n]) + square(behind[n]);
+                }
+                cross += product;
+                power += squares;
+            });
         }
         double reflection = 0;
         if (pairs >= (steps_per_pole - 1) * order && power > 0 &&
             variance_[order - 1] > deepest_prediction * variance_[0]) {
             reflection = -2 * cross / power * (1 - deepest_prediction);
             for (size_t r = 0; r < runs.size(); ++r) {
-                for (size_t n = order; n < runs[r].size(); ++n) {
-                    const double ahead = forward[r][n], behind = backward[r][n - order];
-                    forward[r][n] = ahead + reflection * behind;
-                    backward[r][n - order] = behind + reflection * ahead;
-                }
+                vectorised([=, ahead = forward[r].data(), behind = backward[r].data(),
+                            length = static_cast<int>(runs[r].size())] {
+#pragma omp simd
+                    for (int n = order; n < length; ++n) {
+                        const double late = ahead[n], early = behind[n - order];
+                        ahead[n] = late + reflection * early;
+                        behind[n - order] = early + reflection * late;
+                    }
+                });
             }
         }
         raise(order, reflection);
@@ -86,14 +98,27 @@ double Predictor::density(double frequency) const {
     return variance_.back() / std::norm(response * (1.0 - turn));
 }
 
+Predictor::Points Predictor::whitening_row(int point, int first) const {
+    const int order = point - first - 1;
+    const double scale = 1 / std::sqrt(variance_[order]);
+    Points row{};
+    for (int k = 0; k <= order; ++k)
+        row[point - k] = scale * filters_[order][k];
+    return row;
+}
+
 Predictor::Points Predictor::whiten(const Points& points, int first) const {
-    Points steps{}, errors{};
+    Points newest_first{}, errors{};
+    for (int n = first + 1; n < span; ++n)
+        newest_first[span - 1 - n] = points[n] - points[n - 1];
     for (int n = first + 1; n < span; ++n) {
-        steps[n] = points[n] - points[n - 1];
         const int order = n - first - 1;
+        const double *filter = filters_[order].data(), *steps = &newest_first[span - 1 - n];
+        double sum = 0;
+#pragma omp simd simdlen(4) reduction(+ : sum)
         for (int k = 0; k <= order; ++k)
-            errors[n] += filters_[order][k] * steps[n - k];
-        errors[n] /= std::sqrt(variance_[order]);
+            sum += filter[k] * steps[k];
+        errors[n] = sum / std::sqrt(variance_[order]);
     }
     return errors;
 }

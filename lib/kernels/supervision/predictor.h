@@ -25,6 +25,8 @@ public:
     double density(double frequency) const;
     /// The prediction errors of the points from `first` on, each over its standard deviation.
     Points whiten(const Points& points, int first) const;
+    /// The weight of the step to each point in one of those errors.
+    Points whitening_row(int point, int first) const;
 
     void reset() { *this = {}; }
 

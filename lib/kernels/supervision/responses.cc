@@ -136,14 +136,6 @@ void Responses::add_events(const std::vector<double>& report, const std::vector<
     }
 }
 
-double Responses::point_at(const History& series, int64_t centre) const {
-    const float* first = series.at(centre - spread());
-    double sum = 0;
-    for (size_t k = 0; k < smoothing_.size(); ++k)
-        sum += smoothing_[k] * first[k * period_];
-    return sum;
-}
-
 double Responses::noise_density(double frequency) const {
     return noise_density_[nearest(2 * bins * frequency)];
 }
@@ -156,9 +148,8 @@ double Responses::relative_gain(double frequency) const {
 }
 
 const Responses::ErrorFilter& Responses::error_filter(int length) {
-    const auto [place, is_new] = error_filters_.try_emplace(length);
-    ErrorFilter& filter = place->second;
-    if (!is_new)
+    ErrorFilter& filter = error_filters_[length];
+    if (!filter.taps.empty())
         return filter;
     using Fit = LeastSquares<Predictor::span / 2>;
     const int half = length / 2;

@@ -4,8 +4,6 @@
 #include "kernels/phasor/phasor_filter.h"
 #include "kernels/supervision/predictor.h"
 
-#include <map>
-
 namespace gridfreq {
 
 /// Something that may happen to the phase at one instant, of unit size.
@@ -30,7 +28,15 @@ public:
     /// Samples of the waveform that a point reads on each side, and of the probe's series.
     int reach() const { return reach_; }
     int spread() const { return (smoothing_.size() - 1) * period_ / 2; }
-    double point_at(const History& series, int64_t centre) const;
+    double point_at(const History& series, int64_t centre) const {
+        if (smoothing_.size() == 1)
+            return *series.at(centre);
+        const float* first = series.at(centre - spread());
+        double sum = 0;
+        for (size_t k = 0; k < smoothing_.size(); ++k)
+            sum += smoothing_[k] * first[k * period_];
+        return sum;
+    }
 
     /// Jumps come first, from the newest back; the first `jumps_in_window` cost the report. The
     /// last are the points, in order.
@@ -78,7 +84,7 @@ private:
     int window_start_, jumps_in_window_ = 0, pass_band_ = 0;
     double report_noise_, point_noise_, mistuning_leak_ = 0, image_leak_;
     std::array<double, bins + 1> report_gain_, point_gain_, noise_density_;
-    std::map<int, ErrorFilter> error_filters_;
+    std::array<ErrorFilter, Predictor::span> error_filters_{}; ///< by length, once needed
 };
 
 } // namespace gridfreq

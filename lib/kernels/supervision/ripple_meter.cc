@@ -2,6 +2,8 @@
 
 #include "kernels/supervision/thresholds.h"
 
+#include <numeric>
+
 namespace gridfreq {
 namespace {
 
@@ -18,10 +20,12 @@ void RippleMeter::add(double error, const Responses::ErrorFilter& filter) {
     // A short filter serves only until there are points for a better one.
     if (2 * length_ > 3 * first_length_) {
         count_ = std::min(count_, overlap);
+        for (int k = 0; k < memory - overlap; ++k)
+            powers_[(next_ + k) % memory] = 0;
         first_length_ = length_;
     }
-    std::copy_backward(powers_.begin(), powers_.end() - 1, powers_.end());
-    powers_[0] = square(error);
+    powers_[next_] = square(error);
+    next_ = (next_ + 1) % memory;
     count_ = std::min(count_ + 1, memory);
 }
 
@@ -44,9 +48,10 @@ void RippleMeter::follow(PointSeries& points, const SignalModel& model, const Sp
         if (length < length_)
             continue;
         const auto& filter = points.responses().error_filter(length);
-        double error = 0;
-        for (int k = 0; k < length; ++k)
-            error += filter.taps[k] * points.frequency(age + k);
+        double error = filter.taps[length / 2] * points.frequency(age + length / 2);
+        for (int k = 0; k < length / 2; ++k)
+            error += filter.taps[k] *
+                     (points.frequency(age + k) + points.frequency(age + length - 1 - k));
         add(error / scale, filter);
     }
     if (model.is_usual(points, breaks, points.responses().points_in_window(), 0))
@@ -54,14 +59,11 @@ void RippleMeter::follow(PointSeries& points, const SignalModel& model, const Sp
 }
 
 double RippleMeter::peak(double noise_density) const {
-    double sum = 0, largest = 0;
-    for (int k = 0; k < count_; ++k) {
-        sum += powers_[k];
-        largest = std::max(largest, powers_[k]);
-    }
+    const double sum = std::reduce(powers_.begin(), powers_.end());
     const double by_chance = count_ + threshold::ripple_by_chance * std::sqrt(count_);
     const double excess = sum - by_chance * noise_density * noise_gain_;
-    return excess > 0 ? std::sqrt(largest * excess / sum) : 0;
+    return excess > 0 ? std::sqrt(*std::max_element(powers_.begin(), powers_.end()) * excess / sum)
+                      : 0;
 }
 
 } // namespace gridfreq

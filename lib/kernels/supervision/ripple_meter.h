@@ -25,8 +25,8 @@ private:
 
     void add(double error, const Responses::ErrorFilter& filter);
 
-    std::array<double, memory> powers_{}; ///< newest first
-    int count_ = 0, first_length_ = 0, length_ = 3;
+    std::array<double, memory> powers_{};
+    int next_ = 0, count_ = 0, first_length_ = 0, length_ = 3;
     double noise_gain_ = 0, bend_ = 0;
     int64_t last_centre_ = never, model_began_ = never;
 };

@@ -9,7 +9,7 @@ namespace gridfreq {
 namespace {
 
 constexpr int span = Predictor::span;
-// Points. A fit costs as much as thirty reports, so it is rare while nothing changes.
+// Points. A fit costs as much as twenty reports, so it is rare while nothing changes.
 constexpr int short_pause = 12, long_pause = 96;
 constexpr int fewest_beat_points = 16, most_beat_points = 128;
 constexpr int longest_average = 2000;

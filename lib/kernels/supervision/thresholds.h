@@ -114,7 +114,7 @@ constexpr int points_to_become_usual = 64;
 /// A rough spell is over after this many points whose prediction errors and noise density are under
 /// these shares of the model's. The same noise all but never gives that.
 constexpr int points_of_calm = 24;
-constexpr double calm_errors = 0.6, calm_noise = 0.03;
+constexpr double calm_errors = 0.4, calm_noise = 0.03;
 
 // Misfit. A "score" is an event's fitted size over its standard error.
 
