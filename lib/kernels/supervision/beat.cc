@@ -5,6 +5,10 @@
 namespace gridfreq {
 namespace {
 
+// Bins on each side, of the squared Hann window. Its side lobes keep out a strong tone that the
+// filter stops.
+constexpr int main_lobe = 3;
+
 struct Bin {
     Complex frequency, amplitude; ///< the amplitude's slope, as the frequency that it would match
 };
@@ -28,11 +32,13 @@ double beat_between(const PointSeries& points, int oldest_age, int newest_age,
         turns[n] = turns[n - 1] * step;
     for (auto* series : {&frequency, &amplitude})
         for (int n = 0; n < count; ++n)
-            (*series)[n] =
-                (1 - turns[n].real()) * ((*series)[n] - 2 * (*series)[n + 1] + (*series)[n + 2]);
+            (*series)[n] = square(1 - turns[n].real()) *
+                           ((*series)[n] - 2 * (*series)[n + 1] + (*series)[n + 2]);
 
     const double swing = threshold::fastest_swing * responses.tuning() * responses.stride();
-    const int lowest = std::ceil(swing * count), highest = responses.highest_modulation() * count;
+    const int lowest = std::ceil(swing * count),
+              highest = std::min(responses.highest_modulation() * count,
+                                 responses.stop_band() * count - main_lobe);
     std::vector<Bin> bins;
     for (int k = lowest; k <= highest; ++k) {
         Bin bin;
@@ -40,8 +46,8 @@ double beat_between(const PointSeries& points, int oldest_age, int newest_age,
             bin.frequency += frequency[n] * turns[turn];
             bin.amplitude += amplitude[n] * turns[turn];
         }
-        // To a power that sums over the bins: the window's is 1.5, and each bin has a mirror.
-        const double scale = 1 / (count * std::sqrt(0.75) * 2 * (1 - turns[k].real()));
+        // To a power that sums over the bins: the window's is 35/8, and each bin has a mirror.
+        const double scale = 1 / (count * std::sqrt(35.0 / 16) * 2 * (1 - turns[k].real()));
         bins.push_back({bin.frequency * scale, bin.amplitude * scale});
     }
 

@@ -235,7 +235,8 @@ Misfit MisfitTest::fit_events(const Predictor& predictor, const Responses& respo
     // Many events can imitate something else by cancelling each other, at any size.
     const double most = threshold::most_cost_over_excursion * excursion(observed, first, unknown);
     const int spare = span - 1 - first - static_cast<int>(taken.size());
-    const bool is_overfitted = static_cast<int>(misfit.events.size()) >= threshold::many_events &&
+    const bool is_overfitted = responses.points_in_window() == 1 &&
+                               static_cast<int>(misfit.events.size()) >= threshold::many_events &&
                                spare < threshold::fewest_spare_points;
     const int recent = std::max(first, span - responses.points_in_window() - span / 4);
     const double unexplained =

@@ -14,7 +14,8 @@ constexpr double pass_band_droop = 0.06; // class P at the standard's fastest mo
 constexpr int transition_bins = 14;      // the least that 31 points can do
 constexpr double pass_band_weight = 100; // there the signal is this many times the error
 constexpr double stop_band_weight = 10;  // and there a tone may be
-constexpr int skirt_bins = 3; // widens class M's skirt, which so few taps cannot follow exactly
+constexpr int skirt_bins = 3;    // widens class M's skirt, which so few taps cannot follow exactly
+constexpr double stopped = 0.01; // the gain where the stop band begins
 constexpr double least_gain_of_leak = 0.4; // beyond, the bend no longer shows the amplitude
 constexpr int highest_trend = 5;
 
@@ -93,6 +94,8 @@ Responses::Responses(const PhasorFilter& report, const PhasorFilter& probe)
                               stride_;
         if (bin == pass_band_ + 1 && std::abs(report_gain_[bin] - 1) < pass_band_droop)
             pass_band_ = bin;
+        if (bin == stop_band_ + 1 && report_gain_[bin] > stopped * point_gain_[bin])
+            stop_band_ = bin;
         if (bin > 0 && report_gain_[bin] > least_gain_of_leak) {
             const double slope = (report_gain_[bin] - report_gain_[bin - 1]) / bin_width;
             mistuning_leak_ = std::max(mistuning_leak_, std::abs(slope) / report_gain_[bin] /
@@ -167,7 +170,7 @@ const Responses::ErrorFilter& Responses::error_filter(int length) {
             std::clamp(error * point_gain_[bin] / (square(point_gain_[bin]) + 1e-12), -1.5, 1.5);
         const double weight = passes ? pass_band_weight * pass_band_ / bin
                                      : std::max(point_gain_[bin], 0.3) *
-                                           (std::abs(wanted) < 0.01 ? stop_band_weight : 1);
+                                           (std::abs(wanted) < stopped ? stop_band_weight : 1);
         Fit::Vector row{};
         for (int k = 1; k <= half; ++k) // each term has no gain at DC
             row[k - 1] = weight * 2 * (std::cos(pi * bin * k / bins) - 1);

@@ -55,6 +55,8 @@ public:
 
     /// The highest frequency, in cycles a point, that the error filter takes for the truth in part.
     double highest_modulation() const;
+    /// Where the report stops following the points, in the same unit.
+    double stop_band() const { return 0.5 * stop_band_ / bins; }
     /// The report's gain over a point's.
     double relative_gain(double frequency) const;
 
@@ -81,7 +83,7 @@ private:
     int period_, stride_, reach_;
     std::vector<double> smoothing_;
     std::vector<Event> events_;
-    int window_start_, jumps_in_window_ = 0, pass_band_ = 0;
+    int window_start_, jumps_in_window_ = 0, pass_band_ = 0, stop_band_ = 0;
     double report_noise_, point_noise_, mistuning_leak_ = 0, image_leak_;
     std::array<double, bins + 1> report_gain_, point_gain_, noise_density_;
     std::array<ErrorFilter, Predictor::span> error_filters_{}; ///< by length, once needed

@@ -130,7 +130,8 @@ constexpr double jump_preference = 9;
 /// For this many points after a break, a jump of this score counts even if none is seen.
 constexpr int aftermath_points = 5;
 constexpr double aftermath_score = 1.5;
-/// A fit of this many events that leaves fewer points than this over has explained nothing.
+/// A fit of this many events that leaves fewer points than this over has explained nothing. It
+/// matters to class P, whose report rests on the newest point alone.
 constexpr int many_events = 3, fewest_spare_points = 6;
 /// Times the points' excursion: no break costs more.
 constexpr double most_cost_over_excursion = 1.3;
