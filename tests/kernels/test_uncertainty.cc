@@ -179,6 +179,12 @@ TEST_CASE("reports are good again soon after a real event") {
     }
 }
 
+TEST_CASE("a corner at the edge of a long window flags nothing") {
+    const Formula run_up = [](double t) { return tone(t, 10, 0.7 + two_pi * square(after(t, 2))); };
+    CHECK(Score().add(tracked(sampled(4, run_up, 0, 0, 44100), class_m, 2.5, 4, 44100)).flagged() ==
+          0);
+}
+
 TEST_CASE("the decaying DC and the weaker signal of a dip are covered") {
     Score score;
     for (int seed = 0; seed < 200; ++seed) {

@@ -27,7 +27,10 @@ double grow(GrowingFit& fit, const Responses& responses, bool takes_only_jumps) 
     const std::vector<Event>& events = responses.events();
     const size_t first_point = events.size() - span;
     double price = 0;
-    for (int round = 0; round < most_events; ++round) {
+    const double enough = responses.points_in_window() > 1
+                              ? square(threshold::model_error) * fit.residual_energy()
+                              : 0;
+    for (int round = 0; round < most_events && fit.residual_energy() > enough; ++round) {
         size_t best = 0;
         double best_gain = 0, best_price = 0;
         for (size_t k = 0; k < first_point; ++k) {
@@ -54,7 +57,7 @@ double grow(GrowingFit& fit, const Responses& responses, bool takes_only_jumps) 
             if (std::abs(events[k].offset - event.offset) <= responses.reach())
                 fit.take(k);
     }
-    return price + fit.residual_energy();
+    return price + std::max(fit.residual_energy() - enough, 0.0);
 }
 
 /// The most that one more jump in the window would cost.

@@ -116,7 +116,8 @@ void Responses::add_events(const std::vector<double>& report, const std::vector<
     window_start_ = report_centre - report_reach;
     const int spacing = std::max(stride_ / 2, 1);
     for (const auto kind : {Event::Kind::jump, Event::Kind::step, Event::Kind::corner}) {
-        for (int offset = reach_ - spacing; offset > -span * stride_; offset -= spacing) {
+        for (int offset = reach_ - spacing; offset > (1 - span) * stride_ - reach_;
+             offset -= spacing) {
             Event event{kind, offset, 0, {}};
             for (int n = 0; n < span; ++n)
                 event.trace[n] = of_point.at(kind, (n + 1 - span) * stride_ - offset);

@@ -124,6 +124,9 @@ constexpr double possible_score = 1.2, likely_score = 2.5;
 constexpr double certain_score = 4.5;
 /// Score. What the model of such an event misses is itself over the noise.
 constexpr double strong_score = 20;
+/// Of the whole misfit. What is left under this is the events' own inexactness, and more events
+/// fitted to it would only cancel each other across a long window.
+constexpr double model_error = 0.002;
 /// Squared score. Only a jump makes a report wrong after its instant, so other events must fit
 /// this much better.
 constexpr double jump_preference = 9;
