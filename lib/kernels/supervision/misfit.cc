@@ -235,16 +235,19 @@ Misfit MisfitTest::fit_events(const Predictor& predictor, const Responses& respo
         std::abs(cost_of([](Event::Kind kind) { return kind == Event::Kind::jump; }).first);
     const double possible_cost =
         std::max(before_any, possible_jump_cost(fit, responses, is_aftermath));
-    // Many events can imitate something else by cancelling each other, at any size.
-    const double most = threshold::most_cost_over_excursion * excursion(observed, first, unknown);
+    // Many events can imitate something else by cancelling each other, at any size. A straight line
+    // through only the recent points may take in half of a break, so their bound is twice as wide.
+    const int recent = std::max(first, span - responses.points_in_window() - span / 4);
+    const double recent_bound =
+        threshold::most_cost_over_excursion * excursion(observed, recent, unknown);
+    const double most =
+        std::min(threshold::most_cost_over_excursion * excursion(observed, first, unknown),
+                 (unknown >> recent).any() ? unlimited : 2 * recent_bound);
     const int spare = span - 1 - first - static_cast<int>(taken.size());
     const bool is_overfitted = responses.points_in_window() == 1 &&
                                static_cast<int>(misfit.events.size()) >= threshold::many_events &&
                                spare < threshold::fewest_spare_points;
-    const int recent = std::max(first, span - responses.points_in_window() - span / 4);
-    const double unexplained =
-        is_overfitted ? threshold::most_cost_over_excursion * excursion(observed, recent, unknown)
-                      : 0;
+    const double unexplained = is_overfitted ? recent_bound : 0;
     misfit.cost =
         std::max(std::min(std::abs(cost) + step_cost + possible_cost, most), unexplained) * scale;
     misfit.jump_cost = !holds_bend && jump_cost < most ? jump_cost * scale : 0;

@@ -163,10 +163,11 @@ const Responses::ErrorFilter& Responses::error_filter(int length) {
         if (!passes && bin < pass_band_ + transition_bins)
             continue;
         // The sign is the same on both sides, so that nothing between them goes unseen.
-        const double error = passes ? report_gain_[bin] - 1
-                                    : -std::max(std::abs(report_gain_[bin]),
-                                                report_gain_[bin - skirt_bins] *
-                                                    (report_gain_[bin] < 0.5 * point_gain_[bin]));
+        const double own = std::abs(report_gain_[bin]);
+        const bool is_skirt = !passes && own < 0.5 * point_gain_[bin];
+        const double widened =
+            is_skirt ? std::clamp(report_gain_[bin - skirt_bins], own, 4 * own) : own;
+        const double error = passes ? report_gain_[bin] - 1 : -widened;
         const double wanted =
             std::clamp(error * point_gain_[bin] / (square(point_gain_[bin]) + 1e-12), -1.5, 1.5);
         const double weight = passes ? pass_band_weight * pass_band_ / bin
