@@ -306,7 +306,7 @@ def test_values_equal_those_of_another_reader(name):
     [
         ("strathmore-275kv/test1.cfg", "LINE ULA", 49.886, 0.001, 49.9, 49.87),
         ("sepam-s40/4.CFG", "U21", 81.4, 0.2, 78, 84),
-        # A fifth of this swing is flagged, for switching and pole slips, and that moves the median.
+        # A sixth of this swing is disturbed, for real switching, and that moves the median.
         ("ru-110kv-dfr/2.cfg", "Ua_1СШ-110_ТН_110кВ", 49.87, 0.02, 47.8, 51.3),
         ("ru-83rates/1.cfg", "UA", 50.028, 0.005, 50.1, 50),
         ("ge-c60/3.cfg", "F5-VA", 50.035, 0.005, 50.1, 50),
@@ -317,8 +317,9 @@ def test_real_records(name, channel, median, tolerance, below, above):
     path = RECORDINGS / "comtrade" / name
     assert open_input(path, InputOptions()).channels[0].name == channel
     reports = track(path)
-    assert np.median(good(reports)["frequency"]) == pytest.approx(median, abs=tolerance)
-    frequency = reports["frequency"][has_measured(reports)]
+    frequency = reports["frequency"][has_measured(reports)]  # the references include pole slips
+    assert len(good(reports)) > 0.9 * len(frequency)
+    assert np.median(frequency) == pytest.approx(median, abs=tolerance)
     assert frequency.min() < below
     assert frequency.max() > above
 
