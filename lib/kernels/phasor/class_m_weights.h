@@ -6,7 +6,7 @@
 namespace gridfreq {
 
 inline const LowPass low_pass_50{11.2, {1, 2.034372, 1.699185, 0.793793, 0.128980}};
-inline const LowPass low_pass_60{11.2, {1, 1.996771, 1.290759, 0.286387, -0.007601}};
+inline const LowPass low_pass_60{11.2, {1, 2.001889, 1.369246, 0.385258, 0.017900}};
 inline const LowPass low_pass_slow{12.4, {1, 2.015119, 2.074174, 1.602349, 0.593907, 0.050613}};
 
 } // namespace gridfreq

@@ -27,7 +27,7 @@ class Specification(NamedTuple):
 SPECIFICATIONS = {
     "low_pass_50": Specification(11.2, 5, ((50, 50),), 0.07),
     # From 60 reports/s, 5 Hz of modulation leaves room for a pass band that lets in less noise.
-    "low_pass_60": Specification(11.2, 5, ((60, 60),), 0.07, margin=33),
+    "low_pass_60": Specification(11.2, 5, ((60, 60),), 0.07, margin=36),
     # At lower rates the modulation reaches a fifth of the rate instead of a tenth.
     "low_pass_slow": Specification(12.4, 6, ((50, 25), (50, 10), (60, 30), (60, 10)), 0.085),
 }
