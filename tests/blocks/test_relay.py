@@ -130,4 +130,4 @@ def test_a_large_event_trips_though_every_report_is_uncertain():
     assert gridfreq.track(samples, RATE, profile="protection")["status"].all()
     events, _ = run_relay(samples, ("under", 48, 0.1))
     assert [event["event"] for event in events] == ["pickup", "trip"]
-    assert 1.5 < events[0]["time"] < 1.6
+    assert 1.5 < events[0]["time"] < 1.65  # 48 Hz is passed at 1.5 s

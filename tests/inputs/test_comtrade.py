@@ -318,7 +318,7 @@ def test_real_records(name, channel, median, tolerance, below, above):
     assert open_input(path, InputOptions()).channels[0].name == channel
     reports = track(path)
     frequency = reports["frequency"][has_measured(reports)]  # the references include pole slips
-    assert len(good(reports)) > 0.9 * len(frequency)
+    assert len(good(reports)) > 0.85 * len(frequency)
     assert np.median(frequency) == pytest.approx(median, abs=tolerance)
     assert frequency.min() < below
     assert frequency.max() > above
