@@ -48,6 +48,34 @@ TEST_CASE("a jump counts by how likely it is, and in full just after a break") {
     CHECK(cost_of(3) > 2.9);
     CHECK(cost_of(30) == Approx(30).epsilon(0.05));
     CHECK(cost_of(1, MisfitTest::Mask().set(29)) > 1.1);
+    Predictor::Points calm_end{};
+    calm_end[10] = 1.5; // leaves room under the bound by the excursion
+    CHECK(MisfitTest().run(predictor, responses, calm_end, 0, MisfitTest::Mask().set(29), 1).cost >
+          1.4);
+}
+
+TEST_CASE("the model finds the noise's density, the meter finds no ripple, and both reset") {
+    const Decimator decimator(1);
+    FilterBank bank(class_p, period, 50, 50, decimator);
+    const PhasorFilter& filter = bank.tuned_to(1 / period);
+    const Waveform waveform = waveform_of(sampled(3, steady, 1e-3));
+    PointSeries points;
+    points.reset(0);
+    points.follow({waveform, filter, filter, {}, 2300});
+    SignalModel model;
+    REQUIRE(model.learn(points, {}));
+    CHECK(model.noise_density() == Approx(2 * square(1e-3 / two_pi)).epsilon(0.3).scale(0));
+    // The probe is deaf there, and the model must not be sure that nothing can come.
+    CHECK(model.predictor().density(0.5) >
+          0.005 * model.noise_density() * points.responses().point_noise());
+    RippleMeter meter;
+    meter.follow(points, model, {}, 1, {});
+    CHECK(meter.peak(model.noise_density()) == 0);
+    CHECK(meter.peak(0) > 0);
+    meter.reset();
+    model.reset();
+    CHECK(meter.peak(0) == 0);
+    CHECK(model.steps() == 0);
 }
 
 TEST_CASE("noise is not counted again as ripple") {
