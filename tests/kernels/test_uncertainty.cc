@@ -110,6 +110,13 @@ TEST_CASE("white noise is covered from the first report on, and without waste") 
     }
 }
 
+TEST_CASE("a young model does not take its own overfitting for jumps") {
+    int jumps = 0;
+    for (int seed = 0; seed < 3000; ++seed)
+        jumps += count_of(tracked(sampled(0.8, steady, 3e-3, seed), class_m), Reason::phase_jump);
+    CHECK(jumps < 10);
+}
+
 TEST_CASE("a clean signal has the least uncertainty, and a ramp's covers its bias") {
     const Score clean =
         Score().add(tracked(sampled(3, [](double t) { return tone(t, 50.3); }), class_p, 0.5),

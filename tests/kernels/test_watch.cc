@@ -129,6 +129,13 @@ TEST_CASE("the floor takes longer to believe when it is loud, and glitches do no
     CHECK(watched(sampled(2, glitches)).floor().usual_peak() < 0.01);
 }
 
+TEST_CASE("a glitch in every cycle is not the floor") {
+    std::vector<float> samples = sampled(3, [](double t) { return tone(t, 12.5); });
+    for (size_t n = 800; n < samples.size(); n += 67)
+        samples[n] += 0.3;
+    CHECK(watched(samples).floor().usual_peak() < 0.01);
+}
+
 TEST_CASE("a break is large or small by its size, and noise is none") {
     const Breaks large = breaks_of([](double t) { return jump(t, 3); });
     CHECK(large.large.touches(798, 802));
