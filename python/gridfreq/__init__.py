@@ -14,21 +14,22 @@ __version__ = "0.1.0"
 _PUBLIC = {
     "arrays": "track harmonics through",
     "design.quadratic_forms": "design_quadratic_forms QuadraticForms",
-    "blocks.methods": "METHODS HARMONIC_METHODS",
+    "methods": "METHODS HARMONIC_METHODS",
     "blocks.prefilters": "butterworth_lowpass chebyshev_lowpass butterworth_bandpass dft_bandpass "
     "matched_filter quantiser resampler",
     "blocks.estimators": "quadratic_forms qqf_small qqf_wide sine_fit dft_phasor positive_sequence "
     "phasor_rotation phase_difference gain_compensated opd izc",
     "blocks.smoothers": "moving_mean one_pole moving_median rocof",
-    "blocks.chains": "ready_chain",
+    "methods.chains": "ready_chain",
     "blocks.harmonics": "iec_harmonics qsi_harmonics interpolated_dft_harmonics "
     "matched_window_harmonics fdi_harmonics harmonics_chain",
     "blocks.wrappers": "any_outputs at_rate",
     "sinks.widgets": "readout strip_chart",
     "blocks.interval": "interval",
-    "blocks.relay": "relay Stage",
+    "blocks.relay": "relay",
+    "logic.relay": "Stage",
     "reports": "REPORT Status status_words Reason",
-    "flowgraph": "run",
+    "runtime.flowgraph": "run",
     "blocks.tracker": "tracker",
     "sources.waveform": "Waveform",
     "sources.test_signal": "test_signal",

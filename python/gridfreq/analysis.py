@@ -7,15 +7,15 @@ import numpy as np
 from gnuradio import gr
 
 from ._native import default_tolerance
-from .blocks.chains import report_block
 from .blocks.harmonics import harmonics_chain, spectrum_layout
-from .flowgraph import connect_ports, run
+from .methods.chains import report_block
 from .record_fit import fit_record, judge_fit
 from .reports import EXTRA_STREAMS, FULL_REPORT, ZERO, Array, Instant, has_measured
+from .runtime.flowgraph import connect_ports, run
 from .sinks.writer_sink import Collector, Writer, close_all, writer_sink
 from .sources.chunks import Chunk, chunk_source
-from .sources.pacing import paced
 from .sources.selection import Input
+from .sources.timing.pacing import paced
 
 # Rows that a file's writers take at once; each call costs as much as a few hundred rows.
 _FILE_BATCH = 4096

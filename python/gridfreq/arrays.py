@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from .analysis import run_harmonics, run_tracking
 from .blocks.harmonics import spectrum_layout
 from .checks import require_range
-from .flowgraph import connect_ports, run
 from .reports import REPORT, Array, with_extras
+from .runtime.flowgraph import connect_ports, run
 from .sinks.writer_sink import Collector
 from .sources.chunks import Chunk, chunk_source
 from .sources.recording import ArrayRecording

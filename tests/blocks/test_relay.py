@@ -2,9 +2,9 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gridfreq
-from gnuradio.gridfreq.blocks.relay import Relay
 from gnuradio.gridfreq.conformance.field import disturbances
 from gnuradio.gridfreq.conformance.setup import Setup
+from gnuradio.gridfreq.logic.relay import Relay
 from helpers import tracked
 from hypothesis import given
 from hypothesis import strategies as st

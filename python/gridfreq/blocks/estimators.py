@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _native
 from ..checks import require_choice, require_nominal, require_rate, whole
 from ..design.quadratic_forms import SMALL_DEVIATION, WIDE_DEVIATION, QuadraticForms
-from .stream_block import stream_block
+from ..runtime.stream_block import stream_block
 
 
 class quadratic_forms(stream_block):

@@ -14,9 +14,8 @@ from ..checks import (
     require_rate_for,
     whole,
 )
-from ..flowgraph import connect_ports
+from ..runtime.flowgraph import connect_ports
 from .estimators import izc
-from .methods import HARMONIC_METHODS
 from .prefilters import resampler
 
 MAX_ORDERS = 100
@@ -159,7 +158,7 @@ class harmonics_chain(gr.hier_block2):
         phases: int = 1,
         **options: Any,
     ) -> None:
-        require_choice("method", method, HARMONIC_METHODS)
+        require_choice("method", method, _BLOCKS)
         require_choice("phases", phases, (1, 3))
         require_nominal(nominal)
         sizes = [stream.itemsize for stream in spectrum_layout(orders)["streams"]]

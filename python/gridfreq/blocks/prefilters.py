@@ -9,7 +9,7 @@ from .. import _native
 from ..checks import require_count, require_nominal, whole
 from ..design import filters
 from ..reports import Array
-from .stream_block import stream_block
+from ..runtime.stream_block import stream_block
 
 
 class recursive_filter(stream_block):

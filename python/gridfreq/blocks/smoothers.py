@@ -2,7 +2,7 @@
 
 from .. import _native
 from ..checks import whole
-from .stream_block import stream_block
+from ..runtime.stream_block import stream_block
 
 
 class moving_mean(stream_block):

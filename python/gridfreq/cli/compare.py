@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from ..blocks.methods import METHODS, PROFILES
+from ..methods import METHODS, PROFILES
 from .options import add_input, add_output, add_tolerance
 from .terminal import aligned, progress_bar, say
 

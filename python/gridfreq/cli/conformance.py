@@ -4,8 +4,8 @@ import argparse
 import itertools
 from collections.abc import Iterable, Iterator
 
-from ..blocks.methods import PROFILES
 from ..checks import require_count
+from ..methods import PROFILES
 from .options import add_method_choice
 from .terminal import aligned, progress_bar, say
 

@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..analysis import run_tracking
-    from ..blocks.relay import Relay
+    from ..logic.relay import Relay
     from ..sinks.event_log import EVENT_COLUMNS, EventLog
     from .job import open_job
 

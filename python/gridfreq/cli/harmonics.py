@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..blocks.methods import HARMONIC_METHODS
+from ..methods import HARMONIC_METHODS
 from .options import add_input, add_output
 from .terminal import say
 

@@ -16,10 +16,10 @@ from ..sinks.plot import require_plot_path
 from ..sinks.summary import USUAL_RANGE, Summary
 from ..sinks.tables import Column, TableWriter
 from ..sinks.writer_sink import Writer
+from ..sources.formats.text.cells import instant
 from ..sources.inputs import files_of, open_input
 from ..sources.live.stream import Stream
 from ..sources.selection import Input, InputOptions
-from ..sources.text.cells import instant
 from .terminal import LiveLine, Progress
 
 _MOST_HELD_BYTES = 32 << 20

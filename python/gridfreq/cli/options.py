@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from ..blocks.methods import METHODS, PROFILES
+from ..methods import METHODS, PROFILES
 
 INPUT_HELP = "a sound file, COMTRADE record, CSV or raw file; - for standard input; or audio:DEVICE"
 

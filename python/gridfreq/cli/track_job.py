@@ -4,8 +4,8 @@ import argparse
 from contextlib import ExitStack
 
 from ..analysis import run_tracking
-from ..blocks.interval import Intervals
 from ..checks import InputError
+from ..logic.intervals import Intervals
 from ..reports import ZERO, Array, Instant
 from ..sinks.plot import plot_reports
 from ..sinks.pmu.frames import Frames

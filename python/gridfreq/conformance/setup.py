@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..blocks.methods import PROFILES
 from ..checks import require_choice, require_range, require_rate
+from ..methods import PROFILES
 from ..reports import Array
 from ..sources.waveform import Waveform
 

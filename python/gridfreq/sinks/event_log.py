@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..blocks.relay import Relay
+from ..logic.relay import Relay
 from ..reports import ZERO, Array, Instant, runs, status_words
 from .tables import TEXT, TIME, Column
 from .writer_sink import Writer

@@ -9,10 +9,10 @@ import numpy as np
 import pyqtgraph
 from PyQt5 import QtCore, QtWidgets
 
-from ..blocks.python_block import python_block
-from ..blocks.report_reader import report_reader
 from ..checks import require_count, require_range
 from ..reports import REPORT, Array, Status, status_words
+from ..runtime.python_block import python_block
+from ..runtime.report_reader import report_reader
 
 _REFRESH_MILLISECONDS = 50
 _MOST_POINTS = 3000

@@ -6,8 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..blocks.report_reader import report_reader
 from ..reports import ZERO, Array, Instant, as_rows
+from ..runtime.report_reader import report_reader
 
 
 class Writer(Protocol):

@@ -7,8 +7,8 @@ from typing import Any
 from ..checks import require_choice
 from .chunks import chunk_source
 from .inputs import open_input, open_recording
-from .pacing import paced
 from .selection import InputOptions
+from .timing.pacing import paced
 
 
 class recording_source(chunk_source):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from gnuradio.gr.gateway import py_io_signature
 
-from ..blocks.python_block import WORK_DONE, python_block
 from ..reports import ZERO, Array, Instant, runs
+from ..runtime.python_block import WORK_DONE, python_block
 
 
 class Chunk(NamedTuple):

@@ -5,16 +5,16 @@ import stat
 from pathlib import Path
 
 from ..checks import InputError
-from .comtrade.record import Comtrade, sibling
+from .formats.comtrade.record import Comtrade, sibling
+from .formats.raw import RawFile, open_unfinished_wav
+from .formats.sound_file import SoundFile
+from .formats.text.table import TextTable
 from .live.clock import Stamper
 from .live.pipe import Pipe
 from .live.sound_card import SoundCard
 from .live.stream import Stream
-from .raw import RawFile, open_unfinished_wav
 from .recording import Recording
 from .selection import Input, InputOptions
-from .sound_file import SoundFile
-from .text.table import TextTable
 
 SOUND_SUFFIXES = (".wav", ".flac", ".rf64", ".w64", ".aif", ".aiff", ".au", ".caf", ".ogg", ".mp3")
 #: what a batch looks for

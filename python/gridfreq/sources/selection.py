@@ -9,8 +9,8 @@ from ..checks import require_choice, require_nominal, require_range
 from ..reports import ZERO, Instant
 from .channels import default_columns, in_phase_order, named_columns
 from .chunks import Chunk
+from .formats.pcm import PCM_FORMATS
 from .nominal import GRIDS, detect_nominal
-from .pcm import PCM_FORMATS
 from .recording import MAX_SAMPLE_RATE, Recording
 
 _LOW_LEVEL = 0.01  # of full scale

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..checks import require_range, require_rate
 from .chunks import Chunk, chunk_source
-from .pacing import paced
+from .timing.pacing import paced
 from .waveform import Waveform
 
 

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterator
 
 from ...reports import Array
-from ..pcm import PCM_FORMATS, decode_pcm
-from ..wav_header import read_wav_header
+from ..formats.pcm import PCM_FORMATS, decode_pcm
+from ..formats.wav_header import read_wav_header
 from .stream import Stream
 
 _UNKNOWN_SIZE = 0x7FFF0000  # and above: what a writer puts when it cannot seek back

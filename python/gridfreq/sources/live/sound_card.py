@@ -12,7 +12,7 @@ from functools import cache
 from typing import Any
 
 from ...reports import Array
-from ..pcm import PCM_FORMATS, decode_pcm
+from ..formats.pcm import PCM_FORMATS, decode_pcm
 from .stream import Stream
 
 _CAPTURE, _READ_INTERLEAVED = 1, 3

@@ -8,11 +8,11 @@ from itertools import groupby, islice, pairwise
 
 import numpy as np
 
-from ..reports import COVERAGE, ZERO, Array
-from .chunks import Chunk
-from .clips import Clips
-from .nominal import GRIDS, strongest_tone
-from .recording import MAX_SAMPLE_RATE, Recording
+from ...reports import COVERAGE, ZERO, Array
+from ..chunks import Chunk
+from ..clips import Clips
+from ..nominal import GRIDS, strongest_tone
+from ..recording import MAX_SAMPLE_RATE, Recording
 from .resampling import regrid
 from .timeline import ENDLESS, Segment, Timeline, fit_timeline, is_gap, jitter_of, require_forward
 from .unevenness import LEAST_JITTER, sampling_is_uneven

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from ..reports import Array
-from .chunks import Chunk
-from .clips import on_rail
-from .nominal import GRIDS
+from ...reports import Array
+from ..chunks import Chunk
+from ..clips import on_rail
+from ..nominal import GRIDS
+from ..recording import CHUNK_VALUES, Recording, pick
 from .pcm import SIXTEEN_BIT_CLIP, as_shares
-from .recording import CHUNK_VALUES, Recording, pick
 
 # One step under full scale, by sample format. Floating-point files have no full scale.
 _CLIP_LEVELS = {"PCM_U8": 127 / 128, "PCM_S8": 127 / 128, "ULAW": 0.98, "ALAW": 0.98}

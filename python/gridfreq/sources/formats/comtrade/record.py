@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...reports import Array
-from ..clips import on_rail
-from ..nominal import GRIDS
+from ....reports import Array
+from ...clips import on_rail
+from ...nominal import GRIDS
+from ...timing.timed import TimedRecording
+from ...timing.timeline import Timeline, TimelineError, fit_timeline
 from ..text.encoding import decode, detect_encoding
 from ..text.rows import TextRows
-from ..timed import TimedRecording
-from ..timeline import Timeline, TimelineError, fit_timeline
 from .config import FORMATS, parse_config
 from .timing import choose_timeline, table_timeline, unwrapped
 

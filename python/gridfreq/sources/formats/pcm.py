@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..reports import Array
+from ...reports import Array
 
 
 class PcmFormat(NamedTuple):

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..reports import Array
+from ...reports import Array
 
 ENDLESS = 2**62
 MAX_SEGMENTS = 200_000

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator
 
-from .chunks import Chunk
+from ..chunks import Chunk
 
 TICK = 0.004  # seconds; the stock throttle waits for a whole buffer, 10 s at 800 samples/s
 

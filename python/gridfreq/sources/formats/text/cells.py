@@ -6,7 +6,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from ...reports import Instant
+from ....reports import Instant
 
 _MISSING = {"", "-", "--", "na", "n/a", "#n/a", "null", "none", "∞", "-∞"}
 _GROUPED = {

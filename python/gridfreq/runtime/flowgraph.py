@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .blocks.python_block import claim_new_blocks, python_block
+from .python_block import claim_new_blocks, python_block
 
 _DRAIN_SECONDS = 3
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..reports import Array
+from ...reports import Array
 
 _DEGREE = 5
 _OVERLAP = 40  # rows; a quintic spline forgets its ends by a factor 0.43 a row

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from .chunks import Chunk
+from ..chunks import Chunk
+from ..recording import CHUNK_VALUES, Recording, pick
 from .pcm import PCM_FORMATS, decode_pcm
-from .recording import CHUNK_VALUES, Recording, pick
 from .wav_header import read_wav_header
 
 _LEAST_SURPLUS = 4096  # bytes; less after the samples may be a tag

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..reports import Array
+from ...reports import Array
 from .resampling import interpolate
 from .timeline import jitter_of
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...reports import Array
-from ..recording import Recording
+from ....reports import Array
+from ...recording import Recording
 from .cells import number
 
 LONGEST_LINE = 1 << 20

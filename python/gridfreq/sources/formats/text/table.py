@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...reports import Array, Instant
-from ..recording import MAX_CHANNELS, Channel
-from ..timed import TimedRecording
-from ..timeline import ENDLESS, Timeline, TimelineError
+from ....reports import Array, Instant
+from ...recording import MAX_CHANNELS, Channel
+from ...timing.timed import TimedRecording
+from ...timing.timeline import ENDLESS, Timeline, TimelineError
 from .cells import DAY, clock_time, day_number, number
 from .encoding import detect_encoding
 from .layout import SECONDS_IN, Layout, find_layout

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...reports import COVERAGE, Array
-from ..timed import TimedRecording
-from ..timeline import Segment, Timeline, is_gap
+from ....reports import COVERAGE, Array
+from ...timing.timed import TimedRecording
+from ...timing.timeline import Segment, Timeline, is_gap
 
 
 def unwrapped(blocks: Iterable[Array]) -> Iterator[Array]:

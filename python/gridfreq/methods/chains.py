@@ -7,13 +7,13 @@ import numpy as np
 from gnuradio import gr
 
 from .. import _native
+from ..blocks import estimators, prefilters
+from ..blocks.smoothers import moving_mean
+from ..blocks.tracker import tracker
 from ..checks import require_choice, require_range, require_rate_for
-from ..flowgraph import connect_ports
 from ..reports import EXTRA_STREAMS, REPORT_STREAMS, Array
-from . import estimators, prefilters
-from .methods import CHAINS, METHODS, PROFILES, Method
-from .smoothers import moving_mean
-from .tracker import tracker
+from ..runtime.flowgraph import connect_ports
+from . import CHAINS, METHODS, PROFILES, Method
 
 
 class ready_chain(gr.hier_block2):

@@ -6,8 +6,8 @@ import math
 import re
 from dataclasses import dataclass
 
-from ...reports import Instant
-from ..recording import MAX_CHANNELS, MAX_SAMPLE_RATE, Channel, Recording
+from ....reports import Instant
+from ...recording import MAX_CHANNELS, MAX_SAMPLE_RATE, Channel, Recording
 from ..text.cells import clock_time, number
 
 FORMATS = {"ASCII": None, "BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}

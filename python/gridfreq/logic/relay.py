@@ -1,0 +1,177 @@
+"""A frequency relay for study and monitoring. It is not a certified protection device."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..checks import require_choice, require_range
+from ..reports import FULL_REPORT, Array, Status, as_rows, has_measured, is_within_tolerance
+
+# Uncertainties. Noise passes one of them in a hundred reports, and two in ten million.
+_UNCERTAIN_MARGIN = 2
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One setting of a relay.
+
+    Attributes
+    ----------
+    kind : {"under", "over", "rocof"}
+    pickup : float
+        Hz; or Hz/s, in either direction.
+    delay : float
+        Seconds from pickup to trip.
+    hysteresis : float
+        How far back from `pickup` the stage resets, in the same unit.
+    name : str
+        For messages; made from the setting by default.
+    """
+
+    kind: str
+    pickup: float
+    delay: float = 0
+    hysteresis: float = 0.02
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        unit = (
+            "Hz/s"
+            if require_choice("kind", self.kind, ("under", "over", "rocof")) == "rocof"
+            else "Hz"
+        )
+        require_range("pickup", self.pickup, 0.001, 1e5, unit)
+        require_range("delay", self.delay, 0, 1e6, "s")
+        require_range("hysteresis", self.hysteresis, 0, self.pickup, unit)
+        if not self.name:
+            object.__setattr__(self, "name", f"{self.kind} {self.pickup:g} {unit}")
+
+
+PRESETS = {
+    "ieee1547": (
+        Stage("over", 62.0, 0.16),
+        Stage("over", 61.2, 300),
+        Stage("under", 58.5, 300),
+        Stage("under", 56.5, 0.16),
+    ),
+    "g99": (
+        Stage("over", 52.0, 0.5),
+        Stage("under", 47.5, 20),
+        Stage("under", 47.0, 0.5),
+        Stage("rocof", 1.0, 0.5),
+    ),
+}
+
+
+class Event(NamedTuple):
+    time: float
+    event: str  #: pickup, trip or reset
+    stage: str
+    value: float
+
+
+class _StageState:
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        self.since: float | None = None
+        self.tripped = False
+
+    def run(
+        self, time: Array, value: Array, doubt: Array, blocked: Array, trips: Array
+    ) -> list[Event]:
+        """`value` is NaN where there is nothing new to act on; the timer runs on meanwhile."""
+        stage = self.stage
+        beyond = {"under": -value, "over": value, "rocof": np.abs(value)}[stage.kind]
+        beyond = beyond - (-stage.pickup if stage.kind == "under" else stage.pickup)
+        pickups = np.flatnonzero((beyond > doubt) & ~blocked)
+        resets = np.flatnonzero((beyond < -np.maximum(stage.hysteresis, doubt)) | blocked)
+        fresh = np.flatnonzero(beyond > doubt - stage.hysteresis)
+        events = []
+
+        def first(indices: Array, start: int) -> int:
+            place = np.searchsorted(indices, start)
+            return int(indices[place]) if place < len(indices) else len(time)
+
+        def note(index: int, event: str) -> None:
+            events.append(Event(float(time[index]), event, stage.name, float(value[index])))
+
+        at = 0
+        while at < len(time):
+            if self.since is None:
+                if (at := first(pickups, at)) == len(time):
+                    break
+                self.since = float(time[at])
+                note(at, "pickup")
+            end = first(resets, at)
+            if not self.tripped:
+                due = at + int(np.searchsorted(time[at:end], self.since + stage.delay - 1e-9))
+                if (at := first(fresh, due)) < end:
+                    self.tripped = True
+                    note(at, "trip")
+            trips[at:end] = True
+            if (at := end) < len(time):
+                self.since, self.tripped = None, False
+                note(at, "reset")
+        return events
+
+
+def _doubts(reports: Array) -> Array:
+    """How far past a setting each report must be. With no uncertainty, its flag decides."""
+    stated, is_sure = as_rows(reports, FULL_REPORT)["uncertainty"], is_within_tolerance(reports)
+    margin = np.where(is_sure, 1, _UNCERTAIN_MARGIN) * stated
+    return np.where(np.isnan(stated), np.where(is_sure, 0, np.inf), margin)
+
+
+class Relay:
+    """Stages that act on measured reports only.
+
+    A stage picks up or resets only when the report is past its setting by more than the report's
+    uncertainty, or twice that if it is ``uncertain``. So it acts in a large event, and not on
+    noise. While reports are ``disturbed`` nothing picks up, trips or resets. Without a signal, or
+    with the magnitude under `block_below`, every stage resets.
+    """
+
+    def __init__(
+        self,
+        stages: Sequence[Stage | Sequence[Any]] = (),
+        preset: str | None = None,
+        block_below: float = 0,
+        rocof_window: float = 0.1,
+    ) -> None:
+        chosen = [*(PRESETS[require_choice("preset", preset, PRESETS)] if preset else ())]
+        chosen += [stage if isinstance(stage, Stage) else Stage(*stage) for stage in stages]
+        if not chosen:
+            raise ValueError(f"a relay needs stages, or a preset: {', '.join(PRESETS)}")
+        self.names = [stage.name for stage in chosen]
+        self._states = [_StageState(stage) for stage in chosen]
+        self.set_block_below(block_below)
+        self._rocof_window = require_range("rocof_window", rocof_window, 0.001, 10, "s")
+        self._recent = np.empty((2, 0))
+
+    def set_block_below(self, block_below: float) -> None:
+        self._block_below = require_range("block_below", block_below, 0, 1e30)
+
+    def add(self, reports: Array, report_rate: float) -> tuple[Array, list[Event]]:
+        """Returns, for each report, whether any stage is tripped; and the events in order."""
+        frequency = np.where(has_measured(reports), reports["frequency"], np.nan)
+        # A single report's ROCOF is too noisy for a threshold near 1 Hz/s.
+        lag = max(1, round(self._rocof_window * report_rate))
+        doubt = _doubts(reports)
+        joined = np.c_[np.full((2, lag), np.nan), self._recent, [frequency, doubt]]
+        before = joined[:, -(lag + len(frequency)) : -lag]
+        self._recent = joined[:, -lag:]
+        rocof = (frequency - before[0]) * report_rate / lag
+        rocof_doubt = np.hypot(doubt, before[1]) * report_rate / lag
+
+        is_absent = (
+            reports["status"] & int(Status.NO_SIGNAL | Status.GAP | Status.OUT_OF_RANGE)
+        ) != 0
+        blocked = is_absent | (reports["magnitude"] < self._block_below)
+        trips, events = np.zeros(len(reports), bool), []
+        for state in self._states:
+            is_rocof = state.stage.kind == "rocof"
+            value, margin = (rocof, rocof_doubt) if is_rocof else (frequency, doubt)
+            events += state.run(reports["time"], value, margin, blocked, trips)
+        return trips, sorted(events, key=lambda event: event.time)

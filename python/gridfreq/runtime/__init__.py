@@ -1,0 +1,1 @@
+"""What every block and flowgraph here builds on."""

@@ -1,0 +1,1 @@
+"""When samples were taken, and when to release them."""
