@@ -15,35 +15,50 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
-file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS lib/kernels/*.cc)
-add_library(kernels STATIC ${kernel_sources})
-set_target_properties(kernels PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
-target_include_directories(kernels PUBLIC lib)
-target_link_libraries(kernels PUBLIC gnuradio::gnuradio-fft Volk::volk)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.cc)
+add_library(gnuradio-gridfreq SHARED ${library_sources})
+set_target_properties(gnuradio-gridfreq PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
+if(NOT SKBUILD) # a wheel cannot hold the links
+  set_target_properties(gnuradio-gridfreq PROPERTIES VERSION ${PROJECT_VERSION}
+                        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endif()
+target_include_directories(gnuradio-gridfreq PRIVATE lib PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(gnuradio-gridfreq PUBLIC cxx_std_17)
+# Of gr-blocks and gr-analog it needs only to ask their sources for the rate.
+target_link_libraries(gnuradio-gridfreq
+  PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk
+  PRIVATE gnuradio::gnuradio-blocks gnuradio::gnuradio-analog)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux) # calls within the library stay direct, and can be inlined
+  target_compile_options(gnuradio-gridfreq PRIVATE -fno-semantic-interposition)
+  target_link_options(gnuradio-gridfreq PRIVATE -Wl,-Bsymbolic-functions)
+endif()
 # Without fused multiply-adds a vector loop rounds as its scalar remainder does, so results do not
 # depend on where a buffer ends. The last three flags drop errno, traps and the infinity rules of
 # complex products; unlike -ffast-math they keep NaN.
-target_compile_options(kernels PUBLIC -Wall -Wextra -fopenmp-simd -ffp-contract=off
-                       -fno-math-errno -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+target_compile_options(gnuradio-gridfreq PUBLIC -fopenmp-simd -ffp-contract=off)
+set(own_options -Wall -Wextra -fno-math-errno -fno-trapping-math
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 if(GRIDFREQ_WERROR)
-  target_compile_options(kernels PUBLIC -Werror)
+  list(APPEND own_options -Werror)
 endif()
 if(GRIDFREQ_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  target_compile_options(kernels PUBLIC ${sanitizers} -g1 -D_GLIBCXX_ASSERTIONS
-                         -D_GLIBCXX_SANITIZE_VECTOR)
-  target_link_options(kernels PUBLIC ${sanitizers})
+  list(APPEND own_options ${sanitizers} -g1 -D_GLIBCXX_ASSERTIONS -D_GLIBCXX_SANITIZE_VECTOR)
+  target_link_options(gnuradio-gridfreq PUBLIC ${sanitizers})
 endif()
+target_compile_options(gnuradio-gridfreq PUBLIC "$<BUILD_INTERFACE:${own_options}>")
 
-file(GLOB sources CONFIGURE_DEPENDS lib/blocks/*.cc python/bindings/*.cc)
+file(GLOB sources CONFIGURE_DEPENDS python/bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${sources})
-target_link_libraries(_native PRIVATE kernels gnuradio::gnuradio-runtime)
+target_link_libraries(_native PRIVATE gnuradio-gridfreq)
 
 if(GRIDFREQ_TESTS)
   file(GLOB test_sources CONFIGURE_DEPENDS tests/kernels/*.cc)
   add_executable(kernel_tests ${test_sources})
+  target_include_directories(kernel_tests PRIVATE lib)
   target_compile_options(kernel_tests PRIVATE -O1)
-  target_link_libraries(kernel_tests PRIVATE kernels)
+  target_link_libraries(kernel_tests PRIVATE gnuradio-gridfreq)
 endif()
 
 # With <build>/python on PYTHONPATH the package imports from the source tree, uninstalled.
@@ -53,6 +68,12 @@ file(MAKE_DIRECTORY ${staged})
 file(GLOB entries CONFIGURE_DEPENDS LIST_DIRECTORIES true
      RELATIVE ${PROJECT_SOURCE_DIR}/python/gridfreq python/gridfreq/*)
 list(REMOVE_ITEM entries __pycache__)
+file(GLOB links LIST_DIRECTORIES true ${staged}/*)
+foreach(link IN LISTS links)
+  if(NOT EXISTS ${link}) # its module has moved
+    file(REMOVE ${link})
+  endif()
+endforeach()
 foreach(entry IN LISTS entries)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python/gridfreq/${entry} ${staged}/${entry} SYMBOLIC)
 endforeach()

@@ -28,7 +28,7 @@ if(failed)
 endif()
 
 set(PYTHON_EXECUTABLE ${Python_EXECUTABLE}) # the name that GNU Radio's own CMake files read
-find_package(Gnuradio 3.10 QUIET COMPONENTS fft)
+find_package(Gnuradio 3.10 QUIET COMPONENTS analog blocks fft filter)
 find_package(pybind11 CONFIG QUIET)
 if(NOT Gnuradio_FOUND OR NOT pybind11_FOUND)
   message(FATAL_ERROR "The development files of GNU Radio 3.10 or pybind11 are missing. ${advice}")

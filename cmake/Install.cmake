@@ -17,7 +17,18 @@ print(os.path.relpath(inside[0], prefix) if inside else 'lib/python%d.%d/site-pa
 endif()
 
 set(package_dir ${python_dir}/gnuradio/gridfreq)
+set(library_dir ${CMAKE_INSTALL_LIBDIR})
+if(SKBUILD)
+  set(library_dir ${package_dir})
+endif()
+file(RELATIVE_PATH package_to_library /prefix/${package_dir} /prefix/${library_dir})
+set(here $ORIGIN)
+if(APPLE)
+  set(here @loader_path)
+endif()
+set_target_properties(_native PROPERTIES INSTALL_RPATH ${here}/${package_to_library})
 install(TARGETS _native DESTINATION ${package_dir})
+install(TARGETS gnuradio-gridfreq EXPORT targets LIBRARY DESTINATION ${library_dir})
 install(DIRECTORY python/gridfreq/ DESTINATION ${package_dir} PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${data_dir}/gr-gridfreq/examples
@@ -27,7 +38,16 @@ if(SKBUILD)
   return() # pip writes the command and the bytecode itself
 endif()
 
-install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+include(CMakePackageConfigHelpers)
+set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-gridfreq)
+write_basic_package_version_file(gnuradio-gridfreqConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(DIRECTORY lib/include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(EXPORT targets FILE gnuradio-gridfreqTargets.cmake NAMESPACE gnuradio::
+        DESTINATION ${config_dir})
+install(FILES cmake/gnuradio-gridfreqConfig.cmake
+        ${PROJECT_BINARY_DIR}/gnuradio-gridfreqConfigVersion.cmake DESTINATION ${config_dir})
+
+install(FILES README.md MANIFEST.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(CODE "execute_process(COMMAND ${Python_EXECUTABLE} -m compileall -q
               \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${package_dir}\")")
@@ -42,6 +62,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON) # which also has dpkg run ldconfig
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "gnuradio, python3-numpy, python3-scipy, python3-matplotlib, python3-dateutil, python3-soundfile, python3-tqdm")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-distributed)

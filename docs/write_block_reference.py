@@ -1,5 +1,6 @@
 """Writes blocks.md from the GRC definitions: ./run python docs/write_block_reference.py"""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +12,29 @@ HEADING = """# Blocks
 
 Generated from the GRC definitions. In the palette the blocks are under **Grid Frequency**. In
 Python each is the class named here, and `help()` gives its keyword arguments; where GRC takes 0 for
-"the default", Python takes `None`.
+"the default", Python takes `None`. A parameter marked **live** has a callback, so a slider changes
+it while the flowgraph runs; any other keeps its first value. [Wiring](wiring.md) says what goes
+with what.
 """
+
+
+def _is_live(block: dict[str, Any], parameter: str) -> bool:
+    callbacks = block["templates"].get("callbacks", [])
+    return any(re.search(rf"\$\{{ *{parameter}\b", callback) for callback in callbacks)
 
 
 def _section(block: dict[str, Any]) -> str:
     name = block["id"].removeprefix("gridfreq_").replace("variable_gridfreq", "design_quadratic")
     rows = [
         f"| `{p['id']}` | {p['label']} | {', '.join(p.get('options', [])) or p.get('default', '')} "
-        "|\n"
+        f"| {'yes' * _is_live(block, p['id'])} |\n"
         for p in block.get("parameters", [])
         if p["id"] != "gui_hint"
     ]
-    table = "\n| id | parameter | default, or choices |\n| --- | --- | --- |\n" + "".join(rows)
+    table = (
+        "\n| id | parameter | default, or choices | live |\n| --- | --- | --- | --- |\n"
+        + "".join(rows)
+    )
     return f"### {block['label']}: `{name}`\n\n{block['documentation']}{table if rows else ''}"
 
 

@@ -32,15 +32,19 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 0 < sample_rate <= 1e7 }
-- ${ 0 < low < high < sample_rate / 2 }
-- ${ 1 <= order <= 12 }
+- ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }
+- ${ "Low Edge must be under High Edge, and both between 0 and half the Sample Rate" and 0 < low <
+  high < sample_rate / 2 }
+- ${ "Order must be from 1 to 12" and 1 <= order <= 12 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.butterworth_bandpass(${sample_rate}, low=${low}, high=${high}, order=${order})
   callbacks:
   - set_band(${low}, ${high})
+  - set_order(${order})
 
 documentation: |
   The order is that of the low-pass prototype. The defaults are Kezunović's for 60 Hz. It runs in

@@ -28,15 +28,18 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 0 < sample_rate <= 1e7 }
-- ${ 0 < cutoff < sample_rate / 2 }
-- ${ 1 <= order <= 12 }
+- ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }
+- ${ "Cut-off must be over 0 and under half the Sample Rate" and 0 < cutoff < sample_rate / 2 }
+- ${ "Order must be from 1 to 12" and 1 <= order <= 12 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.butterworth_lowpass(${sample_rate}, cutoff=${cutoff}, order=${order})
   callbacks:
   - set_cutoff(${cutoff})
+  - set_order(${order})
 
 documentation: |
   3 dB down at the cut-off. The defaults are Kezunović's for 60 Hz. It runs in double precision,

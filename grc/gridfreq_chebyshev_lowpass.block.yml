@@ -32,18 +32,22 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 0 < sample_rate <= 1e7 }
-- ${ 0 < cutoff < sample_rate / 2 }
-- ${ 1 <= order <= 12 }
-- ${ 0.001 <= ripple_db <= 6 }
+- ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }
+- ${ "Cut-off must be over 0 and under half the Sample Rate" and 0 < cutoff < sample_rate / 2 }
+- ${ "Order must be from 1 to 12" and 1 <= order <= 12 }
+- ${ "Ripple must be from 0.001 to 6" and 0.001 <= ripple_db <= 6 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.chebyshev_lowpass(${sample_rate}, cutoff=${cutoff}, order=${order},
         ripple_db=${ripple_db})
   callbacks:
   - set_cutoff(${cutoff})
+  - set_order(${order})
+  - set_ripple_db(${ripple_db})
 
 documentation: |
   Type I, with its ripple up to the cut-off. The defaults suit Micheletti's sine fit at 50 Hz. It

@@ -24,11 +24,13 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 4 * nominal <= sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
+- ${ "Sample Rate must be from 4 times Nominal to 1e7" and 4 * nominal <= sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.dft_bandpass(${sample_rate}, nominal=${nominal})
 
 documentation: |

@@ -24,11 +24,15 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ sample_rate > 0 and abs(sample_rate / (nominal) - round(sample_rate / (nominal))) < 1e-9 }
-- ${ 1 <= nominal <= 10000 }
+- ${ "Sample Rate must be a multiple of Nominal. Put a Cycle Resampler in front, and enter its
+  output rate" and abs(round(sample_rate / (nominal)) * nominal - sample_rate) < 1e-9 * sample_rate
+  }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.dft_phasor(${sample_rate}, nominal=${nominal})
 
 documentation: |

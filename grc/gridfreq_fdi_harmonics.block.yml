@@ -83,16 +83,18 @@ outputs:
   optional: true
 
 asserts:
-- ${ 6 * nominal <= sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
-- ${ 1 <= orders <= 100 }
-- ${ 0 <= deviation <= nominal / 10 }
-- ${ phases in (1, 3) }
-- ${ 0 <= frequency_delay <= 10 }
-- ${ clip_level >= 0 }
+- ${ "Sample Rate must be from 6 times Nominal to 1e7" and 6 * nominal <= sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Highest Order must be from 1 to 100" and 1 <= orders <= 100 }
+- ${ "Deviation must be from 0 to a tenth of Nominal" and 0 <= deviation <= nominal / 10 }
+- ${ "Phases must be 1 or 3" and phases in (1, 3) }
+- ${ "Frequency Delay must be from 0 to 10" and 0 <= frequency_delay <= 10 }
+- ${ "Clip Level must be at least 0" and clip_level >= 0 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.any_outputs(gridfreq.fdi_harmonics(${sample_rate}, nominal=${nominal},
         orders=${orders}, deviation=${deviation}, phases=${phases},
@@ -100,6 +102,7 @@ templates:
         clip_level=${clip_level}))
   callbacks:
   - set_clip_level(${clip_level})
+  - set_deviation(${deviation})
 
 documentation: |
   Two matched windows in cascade, for the frequency plus and minus a deviation. The Hz input takes

@@ -28,13 +28,17 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 4 * nominal <= sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
-- ${ pool == 0 or pool >= 2 }
+- ${ "Sample Rate must be from 4 times Nominal to 1e7" and 4 * nominal <= sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Pool must be 0, or at least 2" and (pool == 0 or pool >= 2) }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.gain_compensated(${sample_rate}, nominal=${nominal}, pool=${pool} or None)
+  callbacks:
+  - set_pool(${pool} or None)
 
 documentation: |
   Frequency from the ratio of the cos and sin filters' gains (Park and others, eq. 13). The

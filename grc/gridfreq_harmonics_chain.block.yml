@@ -70,17 +70,21 @@ outputs:
   optional: true
 
 asserts:
-- ${ 6 * nominal <= sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
-- ${ 1 <= orders <= 100 }
-- ${ phases in (1, 3) }
-- ${ clip_level >= 0 }
+- ${ "Sample Rate must be from 6 times Nominal to 1e7" and 6 * nominal <= sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Highest Order must be from 1 to 100" and 1 <= orders <= 100 }
+- ${ "Phases must be 1 or 3" and phases in (1, 3) }
+- ${ "Clip Level must be at least 0" and clip_level >= 0 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.any_outputs(gridfreq.harmonics_chain('${method}', ${sample_rate},
         nominal=${nominal}, orders=${orders}, phases=${phases}, clip_level=${clip_level}))
+  callbacks:
+  - set_clip_level(${clip_level})
 
 documentation: |
   Any method with its own frequency estimator: the tracker for iec, IZC for the others.

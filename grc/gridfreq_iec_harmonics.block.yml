@@ -79,15 +79,17 @@ outputs:
   optional: true
 
 asserts:
-- ${ 6 * nominal <= sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
-- ${ 1 <= orders <= 100 }
-- ${ phases in (1, 3) }
-- ${ 0 <= frequency_delay <= 10 }
-- ${ clip_level >= 0 }
+- ${ "Sample Rate must be from 6 times Nominal to 1e7" and 6 * nominal <= sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Highest Order must be from 1 to 100" and 1 <= orders <= 100 }
+- ${ "Phases must be 1 or 3" and phases in (1, 3) }
+- ${ "Frequency Delay must be from 0 to 10" and 0 <= frequency_delay <= 10 }
+- ${ "Clip Level must be at least 0" and clip_level >= 0 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.any_outputs(gridfreq.iec_harmonics(${sample_rate}, nominal=${nominal},
         orders=${orders}, phases=${phases}, frequency_input=${frequency_input},

@@ -69,15 +69,17 @@ outputs:
   optional: true
 
 asserts:
-- ${ 6 * nominal <= sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
-- ${ 1 <= orders <= 100 }
-- ${ 4 <= cycles <= 100 }
-- ${ phases in (1, 3) }
-- ${ clip_level >= 0 }
+- ${ "Sample Rate must be from 6 times Nominal to 1e7" and 6 * nominal <= sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Highest Order must be from 1 to 100" and 1 <= orders <= 100 }
+- ${ "Length must be from 4 to 100" and 4 <= cycles <= 100 }
+- ${ "Phases must be 1 or 3" and phases in (1, 3) }
+- ${ "Clip Level must be at least 0" and clip_level >= 0 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.any_outputs(gridfreq.interpolated_dft_harmonics(${sample_rate},
         nominal=${nominal}, orders=${orders}, cycles=${cycles}, phases=${phases},

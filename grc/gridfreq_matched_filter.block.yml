@@ -32,13 +32,17 @@ outputs:
   optional: true
 
 asserts:
-- ${ 4 * nominal <= sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
-- ${ 1 <= cycles <= 100 }
+- ${ "Sample Rate must be from 4 times Nominal to 1e7" and 4 * nominal <= sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Length must be from 1 to 100" and 1 <= cycles <= 100 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.matched_filter(${sample_rate}, nominal=${nominal}, cycles=${cycles})
+  callbacks:
+  - set_cycles(${cycles})
 
 documentation: |
   The cos and the sin FIR over whole nominal cycles, in exact quadrature, with unit gain at

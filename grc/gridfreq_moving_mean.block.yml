@@ -20,10 +20,12 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 1 <= length <= 4194304 }
+- ${ "Length must be from 1 to 4194304" and 1 <= length <= 4194304 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.moving_mean(length=${length})
   callbacks:
   - set_length(${length})

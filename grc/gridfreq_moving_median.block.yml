@@ -20,10 +20,12 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 1 <= length <= 100001 }
+- ${ "Length must be from 1 to 100001" and 1 <= length <= 100001 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.moving_median(length=${length})
   callbacks:
   - set_length(${length})

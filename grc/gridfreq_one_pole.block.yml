@@ -24,11 +24,13 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 0 < sample_rate <= 1e7 }
-- ${ time_constant > 0 }
+- ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }
+- ${ "Time Constant must be over 0" and time_constant > 0 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.one_pole(${sample_rate}, time_constant=${time_constant})
   callbacks:
   - set_time_constant(${time_constant})

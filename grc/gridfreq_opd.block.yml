@@ -32,15 +32,20 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 4 * nominal <= sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
-- ${ 1 <= cycles <= 100 }
+- ${ "Sample Rate must be from 4 times Nominal to 1e7" and 4 * nominal <= sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Length must be from 1 to 100" and 1 <= cycles <= 100 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.opd(${sample_rate}, nominal=${nominal}, cycles=${cycles},
         at_crossings=${at_crossings})
+  callbacks:
+  - set_cycles(${cycles})
+  - set_at_crossings(${at_crossings})
 
 documentation: |
   Orthogonal phasor decomposition (Asnin, Backmutsky and Sedlachek): the turn between samples of

@@ -52,16 +52,22 @@ outputs:
   optional: true
 
 asserts:
-- ${ sample_rate > 0 and abs(sample_rate / (nominal) - round(sample_rate / (nominal))) < 1e-9 }
-- ${ 1 <= nominal <= 10000 }
-- ${ phases in (1, 3) }
-- ${ 1 / nominal <= time_limit <= 3600 }
+- ${ "Sample Rate must be a multiple of Nominal. Put a Cycle Resampler in front, and enter its
+  output rate" and abs(round(sample_rate / (nominal)) * nominal - sample_rate) < 1e-9 * sample_rate
+  }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Phases must be 1 or 3" and phases in (1, 3) }
+- ${ "Time Limit must be from one cycle to 3600" and 1 / nominal <= time_limit <= 3600 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.any_outputs(gridfreq.phasor_rotation(${sample_rate}, nominal=${nominal},
         phases=${phases}, mode='${mode}', time_limit=${time_limit}))
+  callbacks:
+  - set_time_limit(${time_limit})
 
 documentation: |
   Frequency from the turning of the DFT phasor, with its RMS magnitude and angle (rad). Three

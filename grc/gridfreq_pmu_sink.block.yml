@@ -9,7 +9,7 @@ parameters:
   dtype: real
   default: '50'
 - id: report_rate
-  label: 'Report Rate (1/s, 0: nominal)'
+  label: 'Report Rate (1/s, 0: automatic)'
   dtype: real
   default: '0'
 - id: host
@@ -47,34 +47,46 @@ inputs:
 - label: rocof
   domain: stream
   dtype: float
+  optional: true
 - label: mag
   domain: stream
   dtype: float
+  optional: true
 - label: angle
   domain: stream
   dtype: float
+  optional: true
 - label: status
   domain: stream
   dtype: byte
+  optional: true
 
 asserts:
-- ${ nominal in (50, 60) }
-- ${ report_rate >= 0 }
-- ${ 0 <= port <= 65535 }
-- ${ 1 <= id_code <= 65534 }
-- ${ 0 <= time_error <= 10 }
+- ${ "Nominal must be 50 or 60" and nominal in (50, 60) }
+- ${ "Report Rate must be at least 0" and report_rate >= 0 }
+- ${ "Port must be from 0 to 65535" and 0 <= port <= 65535 }
+- ${ "ID Code must be from 1 to 65534" and 1 <= id_code <= 65534 }
+- ${ "Time Error must be from 0 to 10" and 0 <= time_error <= 10 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
-    gridfreq.pmu_sink(nominal=${nominal}, report_rate=${report_rate} or None, host=${host},
+    gridfreq.any_inputs(gridfreq.pmu_sink(nominal=${nominal}, report_rate=${report_rate} or None, host=${host},
         port=${port}, id_code=${id_code}, station=${station}, phasor_name=${phasor_name},
-        time_error=${time_error} or None)
+        time_error=${time_error} or None),
+        ${[n for n, port in enumerate(id._param.parent.sinks) if list(port.connections(enabled=True))]})
 
 documentation: |
   Serves reports to phasor data concentrators as IEEE C37.118.2, over TCP and UDP on one port, in
   floating point. The protocol has no authentication: listen on another address than 127.0.0.1
   only in a network that you trust. Time Error is a bound on the time stamps' error; without it
   they are marked unreliable.
+
+  Only freq must be wired. From the tracker, the status then comes by itself. From an estimator or
+  a smoother it takes one mean a nominal cycle, or Report Rate of them a second, with the delay
+  removed; NaN is flagged, but nothing watches for jumps. Report Rate is also the rate of a stream
+  that does not tell its own.
 
 file_format: 1

@@ -20,7 +20,9 @@ outputs:
   dtype: complex
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.positive_sequence()
 
 documentation: |

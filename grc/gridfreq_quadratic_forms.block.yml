@@ -43,15 +43,18 @@ outputs:
   dtype: float
 
 asserts:
-- ${ sample_rate > 0 and abs(sample_rate / (samples_per_cycle * nominal) - round(sample_rate / (samples_per_cycle
-  * nominal))) < 1e-9 }
-- ${ len(numerator) >= 2 }
-- ${ len(denominator) >= 2 }
-- ${ samples_per_cycle >= 4 }
-- ${ 1 <= nominal <= 10000 }
+- ${ "Sample Rate must be a multiple of Samples a Cycle times Nominal. Put a Cycle Resampler in
+  front, and enter its output rate" and abs(round(sample_rate / (samples_per_cycle * nominal)) *
+  samples_per_cycle * nominal - sample_rate) < 1e-9 * sample_rate }
+- ${ "Numerator must be a square matrix" and len(numerator) >= 2 }
+- ${ "Denominator must be a square matrix" and len(denominator) >= 2 }
+- ${ "Samples a Cycle must be at least 4" and samples_per_cycle >= 4 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.quadratic_forms(${sample_rate}, ${numerator}, ${denominator},
         samples_per_cycle=${samples_per_cycle}, nominal=${nominal},

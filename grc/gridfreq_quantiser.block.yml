@@ -24,11 +24,13 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 2 <= bits <= 24 }
-- ${ full_scale > 0 }
+- ${ "Bits must be from 2 to 24" and 2 <= bits <= 24 }
+- ${ "Full Scale must be over 0" and full_scale > 0 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.quantiser(bits=${bits}, full_scale=${full_scale})
   callbacks:
   - set_resolution(${bits}, ${full_scale})

@@ -39,6 +39,10 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: hold_last_good
+  label: Hold Last Good (no NaN)
+  dtype: bool
+  default: 'False'
 - id: explain
   label: Reason Output
   dtype: bool
@@ -83,33 +87,42 @@ outputs:
   hide: ${ not explain }
 
 asserts:
-- ${ 6 * nominal <= sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
-- ${ report_rate == 0 or 0.01 <= report_rate <= sample_rate }
-- ${ phases in (1, 3) }
-- ${ clip_level >= 0 }
-- ${ tolerance == 0 or 1e-6 <= tolerance <= 1e4 }
+- ${ "Sample Rate must be from 6 times Nominal to 1e7" and 6 * nominal <= sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Report Rate must be 0, or from 0.01 to Sample Rate" and (report_rate == 0 or 0.01 <=
+  report_rate <= sample_rate) }
+- ${ "Phases must be 1 or 3" and phases in (1, 3) }
+- ${ "Clip Level must be at least 0" and clip_level >= 0 }
+- ${ "Tolerance must be 0, or from 1e-6 to 1e4" and (tolerance == 0 or 1e-6 <= tolerance <= 1e4) }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.any_outputs(gridfreq.ready_chain('${method}', ${sample_rate}, nominal=${nominal},
         report_rate=${report_rate} or None, phases=${phases}, clip_level=${clip_level},
-        tolerance=${tolerance} or None, explain=${explain}))
+        tolerance=${tolerance} or None, explain=${explain},
+        hold_last_good=${hold_last_good}))
   callbacks:
   - set_tolerance(${tolerance} or None)
+  - set_clip_level(${clip_level})
+  - set_hold_last_good(${hold_last_good})
 
 documentation: |
   One paper's resampler, prefilter, estimator and smoother, at any input rate. A tracker that
   watches the same samples gives the status.
 
   Outputs, one item a report: frequency (Hz), ROCOF (Hz/s), RMS magnitude (input units), angle
-  (rad, against a nominal cosine that peaks at time 0), status (0 is good; 1 settling, 2 disturbed,
-  4 no signal, 8 gap, 16 clipped, 32 out of range, 64 uncertain) and unc, the uncertainty: the true
-  frequency is within that many hertz in 99 reports of 100. A report is uncertain when that is over
-  the tolerance, 0.05 Hz by default. Reason Output adds the number of the rule that flagged it.
-  What is unknown is NaN. rx_time and rx_rate tags give the instants described, with all delay
-  removed. Report Rate 0 is one a nominal
-  cycle.
+  (rad, against a nominal cosine that peaks at time 0), status (0 is good; 1 settling, 2
+  disturbed, 4 no signal, 8 gap, 16 clipped, 32 out of range, 64 uncertain) and unc, the
+  uncertainty: the true frequency is within that many hertz in 99 reports of 100. A report is
+  uncertain when that is over the tolerance, 0.05 Hz by default. Reason Output adds the number of
+  the rule that flagged it. rx_time and rx_rate tags give the instants described, with all delay
+  removed. Report Rate 0 is one a nominal cycle.
+
+  What is unknown is NaN, as in the first reports, and a stock IIR filter keeps a NaN for ever.
+  Before one, turn on Hold Last Good: it gives the last good value instead, or at first the
+  nominal, and leaves the status as it is.
 
 file_format: 1

@@ -57,14 +57,17 @@ outputs:
   multiplicity: ${ phases }
 
 asserts:
-- ${ 0 < output_rate <= 1e7 }
-- ${ phases in (1, 3) }
-- ${ sample_rate >= 0 }
-- ${ channel_count >= 1 }
-- ${ abs(clock_ppm) <= 5000 }
+- ${ "Choose a File" and path != '' }
+- ${ "Output Rate must be over 0 and at most 1e7" and 0 < output_rate <= 1e7 }
+- ${ "Phases must be 1 or 3" and phases in (1, 3) }
+- ${ "File's Rate must be at least 0" and sample_rate >= 0 }
+- ${ "Raw Channels must be at least 1" and channel_count >= 1 }
+- ${ "Clock Error must be within 5000 ppm" and abs(clock_ppm) <= 5000 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.at_rate(gridfreq.recording_source(${path}, phases=${phases},
         channels=${channels}, realtime=${realtime}, sample_rate=${sample_rate} or None,

@@ -33,15 +33,19 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 0 < sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
-- ${ 4 <= samples_per_cycle <= 4096 }
+- ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Samples a Cycle must be from 4 to 4096" and 4 <= samples_per_cycle <= 4096 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.resampler(${sample_rate}, nominal=${nominal},
         samples_per_cycle=${samples_per_cycle}, clip_level=${clip_level})
+  callbacks:
+  - set_clip_level(${clip_level})
 
 documentation: |
   From any rate to a whole number of samples a nominal cycle. Output k is the input at k / output

@@ -24,11 +24,13 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 0 < sample_rate <= 1e7 }
-- ${ 1 <= window * sample_rate <= 4194304 }
+- ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }
+- ${ "Window must hold from 1 to 4194304 samples" and 1 <= window * sample_rate <= 4194304 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: gridfreq.rocof(${sample_rate}, window=${window})
   callbacks:
   - set_window(${window})

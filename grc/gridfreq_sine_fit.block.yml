@@ -41,16 +41,21 @@ outputs:
   optional: true
 
 asserts:
-- ${ 6 * nominal <= sample_rate <= 1e7 }
-- ${ 1 <= nominal <= 10000 }
-- ${ window == 0 or 4 <= window <= 100000 }
-- ${ 1 <= iterations <= 50 }
+- ${ "Sample Rate must be from 6 times Nominal to 1e7" and 6 * nominal <= sample_rate <= 1e7 }
+- ${ "Nominal must be from 1 to 10000" and 1 <= nominal <= 10000 }
+- ${ "Window must be 0, or from 4 to 100000" and (window == 0 or 4 <= window <= 100000) }
+- ${ "Iterations must be from 1 to 50" and 1 <= iterations <= 50 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.any_outputs(gridfreq.sine_fit(${sample_rate}, nominal=${nominal},
         window=${window} or None, iterations=${iterations}))
+  callbacks:
+  - set_window(${window} or None)
+  - set_iterations(${iterations})
 
 documentation: |
   Micheletti's Gauss-Newton fit. It also gives the RMS magnitude and the angle (rad) at its

@@ -41,13 +41,15 @@ outputs:
   multiplicity: ${ phases }
 
 asserts:
-- ${ 0 < sample_rate <= 1e7 }
-- ${ phases in (1, 3) }
-- ${ len(channels.split(',')) == phases }
-- ${ abs(clock_ppm) <= 5000 }
+- ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }
+- ${ "Phases must be 1 or 3" and phases in (1, 3) }
+- ${ "Channels must name one for each phase" and len(channels.split(',')) == phases }
+- ${ "Clock Error must be within 5000 ppm" and abs(clock_ppm) <= 5000 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.sound_card_source(${sample_rate}, device=${device}, phases=${phases},
         channels=${channels}, clock_ppm=${clock_ppm}, measure_clock=${measure_clock})

@@ -38,20 +38,28 @@ inputs:
   multiplicity: ${ len(labels) }
 
 asserts:
-- ${ 0 < sample_rate <= 1e7 }
-- ${ 1 <= len(labels) <= 8 }
-- ${ 0.001 <= seconds <= 1e6 }
-- ${ least_span > 0 }
+- ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }
+- ${ "Labels must be a list of 1 to 8 texts" and 1 <= len(labels) <= 8 }
+- ${ "Span must be from 0.001 to 1e6" and 0.001 <= seconds <= 1e6 }
+- ${ "Least Axis Range must be over 0" and least_span > 0 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.strip_chart(${sample_rate}, labels=${labels}, title=${title}, seconds=${seconds},
         least_span=${least_span})
     ${gui_hint() % ('self.%s.widget' % id)}
+  callbacks:
+  - set_seconds(${seconds})
+  - set_least_span(${least_span})
 
 documentation: |
-  A scrolling chart of float streams, one for each label, that moves smoothly at any rate. For
-  reports, Sample Rate is the report rate. NaN leaves a gap.
+  A scrolling chart of float streams, one for each label, that moves smoothly at any rate. Sample
+  Rate serves only if the input does not tell its own. NaN leaves a gap.
+
+  For an input from the tracker, a ready chain, an interval or a harmonics block, flagged spans
+  are shaded and a frequency has its uncertainty as a band, with no further wires.
 
 file_format: 1

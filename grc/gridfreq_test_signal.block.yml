@@ -133,15 +133,18 @@ outputs:
   optional: true
 
 asserts:
-- ${ 0 < sample_rate <= 1e7 }
-- ${ 0 < frequency <= sample_rate / 2 }
-- ${ magnitude >= 0 }
-- ${ phases in (1, 3) }
-- ${ duration >= 0 }
-- ${ seed >= 0 }
+- ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }
+- ${ "Frequency must be over 0 and at most half the Sample Rate" and 0 < frequency <= sample_rate /
+  2 }
+- ${ "Magnitude must be at least 0" and magnitude >= 0 }
+- ${ "Phases must be 1 or 3" and phases in (1, 3) }
+- ${ "Duration must be at least 0" and duration >= 0 }
+- ${ "Seed must be at least 0" and seed >= 0 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   make: |-
     gridfreq.test_signal(${sample_rate}, frequency=${frequency}, magnitude=${magnitude},
         angle=${angle}, phases=${phases}, duration=${duration} or None, realtime=${realtime},
@@ -160,6 +163,13 @@ templates:
   - set('interharmonics', ${interharmonics})
   - set('dc', ${dc})
   - set('snr_db', ${snr_db})
+  - set('ramps', ${ramps})
+  - set('frequency_steps', ${frequency_steps})
+  - set('phase_steps', ${phase_steps})
+  - set('magnitude_steps', ${magnitude_steps})
+  - set('dips', ${dips})
+  - set('lost_phase', ${lost_phase})
+  - set('slips', ${slips})
 
 documentation: |
   Mains with known faults, on one or three phases, and its true frequency for each sample. Times

@@ -40,12 +40,14 @@ value: ${ gridfreq.design_quadratic_forms(window, samples_per_cycle, order=order
   denominator=denominator, pinned=pinned) }
 
 asserts:
-- ${ 3 <= window <= 32 }
-- ${ samples_per_cycle >= 4 }
-- ${ 1 <= order <= 8 }
+- ${ "Window must be from 3 to 32" and 3 <= window <= 32 }
+- ${ "Samples a Cycle must be at least 4" and samples_per_cycle >= 4 }
+- ${ "Taylor Order must be from 1 to 8" and 1 <= order <= 8 }
 
 templates:
-  imports: from gnuradio import gridfreq
+  imports: |-
+    from gnuradio import gridfreq
+    gridfreq.brief_errors()
   var_make: |-
     self.${id} = ${id} = gridfreq.design_quadratic_forms(${window}, ${samples_per_cycle}, order=${order},
         reject=${reject}, numerator=${numerator}, denominator=${denominator},

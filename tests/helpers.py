@@ -101,3 +101,30 @@ def tracked(samples, sample_rate, *sinks, tags=(), **options):
     top.connect(blocks.vector_source_f(np.asarray(samples).tolist(), False, 1, list(tags)), tracker)
     wire_reports(top, tracker, *sinks)
     return top
+
+
+def rate_tag(rate, offset=0):
+    value = pmt.from_double(rate)
+    return gr.python_to_tag(
+        {"offset": offset, "key": pmt.intern("rx_rate"), "value": value, "srcid": pmt.PMT_F}
+    )
+
+
+def stock_source(samples, *tags):
+    make = blocks.vector_source_c if np.iscomplexobj(samples) else blocks.vector_source_f
+    return make(np.asarray(samples).tolist(), False, 1, list(tags))
+
+
+def logged_by(folder, *chain, ports=1, **options):
+    """The rows of a CSV sink after blocks in series, wired to the last one's first `ports`."""
+    top, sink = gr.top_block(), gridfreq.csv_sink(folder / "log.csv", **options)
+    top.connect(*chain, sink)
+    for port in range(1, ports):
+        top.connect((chain[-1], port), (sink, port))
+    gridfreq.run(top)
+    return table((folder / "log.csv").read_text())
+
+
+def ramp(sample_rate, seconds, start=49.5, slope=1.0):
+    time = np.arange(round(seconds * sample_rate)) / sample_rate
+    return np.cos(2 * np.pi * (start * time + slope * time**2 / 2))

@@ -1,4 +1,4 @@
-#include "blocks/harmonics_block.h"
+#include <gnuradio/gridfreq/blocks/harmonics_block.h>
 
 #include <unistd.h>
 
@@ -15,11 +15,12 @@ std::vector<int> output_sizes(int orders) {
 } // namespace
 
 HarmonicsBlock::HarmonicsBlock(const std::string& name, const TrackerSettings& supervisor,
-                               std::shared_ptr<HarmonicMethod> method, int orders,
-                               std::optional<double> frequency_delay)
+                               Design design, int orders, std::optional<double> frequency_delay)
     : TrackingBlock(name, supervisor, frequency_delay ? 1 : 0, output_sizes(orders)),
-      analyser_(std::move(method), supervisor.sample_rate, supervisor.nominal, supervisor.phases,
-                orders, frequency_delay) {
+      design_(std::move(design)), orders_(orders), frequency_delay_(frequency_delay) {
+    HarmonicsBlock::prepare_for(supervisor);
+    role->quantities = {"harmonics", "harmonic phases", "thd",
+                        "frequency", "status",          "interharmonics"};
     // GNU Radio warns whenever it has to round a buffer up to whole pages itself.
     const long page = sysconf(_SC_PAGESIZE) / sizeof(float),
                usual = 65536 / output_sizes(orders)[0];
@@ -27,13 +28,36 @@ HarmonicsBlock::HarmonicsBlock(const std::string& name, const TrackerSettings& s
         set_min_output_buffer(port, (usual / page + 1) * page);
 }
 
+void HarmonicsBlock::prepare_for(const TrackerSettings& supervisor) {
+    auto analyser = std::make_unique<HarmonicAnalyser>(
+        design_(supervisor.sample_rate), supervisor.sample_rate, supervisor.nominal,
+        supervisor.phases, orders_, frequency_delay_);
+    if (analyser_)
+        analyser->spectra = std::move(analyser_->spectra);
+    analyser_ = std::move(analyser);
+    role->output_rate = supervisor.sample_rate / analyser_->window();
+}
+
+double HarmonicsBlock::shortest_input() {
+    std::lock_guard lock(mutex_);
+    return analyser_->shortest_input() / tracker_->settings().sample_rate;
+}
+
+void HarmonicsBlock::redesign(Design design) {
+    std::lock_guard lock(mutex_);
+    analyser_->set_method(design(tracker_->settings().sample_rate));
+    design_ = std::move(design);
+}
+
 int HarmonicsBlock::give(const gr_vector_void_star& outputs, int room) {
-    auto& spectra = analyser_.spectra;
+    auto& spectra = analyser_->spectra;
     int count = 0;
     for (; count < room && !spectra.empty(); ++count, spectra.pop_front()) {
-        const Spectrum& spectrum = spectra.front();
-        tag(outputs.size(), count, spectrum.time,
-            tracker_.settings().sample_rate / analyser_.window());
+        Spectrum& spectrum = spectra.front();
+        if (is_measured(spectrum.status) && inlet_.doubt(spectrum.frequency, role->nominal) > 0)
+            spectrum.status |= status::uncertain;
+        tag(outputs.size(), count, spectrum.origin, spectrum.time);
+        tag_verdict(outputs.size(), count, spectrum.status, unknown);
         const float thd = spectrum.thd, frequency = spectrum.frequency;
         const void* items[] = {
             spectrum.magnitude.data(), spectrum.phase.data(),        &thd, &frequency,

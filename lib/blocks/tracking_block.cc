@@ -1,6 +1,6 @@
-#include "blocks/tracking_block.h"
+#include <gnuradio/gridfreq/blocks/tracking_block.h>
 
-#include "blocks/tags.h"
+#include <gnuradio/gridfreq/blocks/tags.h>
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
@@ -12,30 +12,89 @@ namespace {
 constexpr size_t batch = 4096;
 constexpr int backlog = 1 << 14; // samples; more than a live source leaves waiting
 
-gr::io_signature::sptr float_ports(int ports) {
-    return gr::io_signature::make(ports, ports, sizeof(float));
+gr::io_signature::sptr input_ports(const TrackerSettings& settings, int extra) {
+    const int ports = require_phases(settings.phases) + extra;
+    return gr::io_signature::make(ports, ports,
+                                  settings.is_quadrature ? sizeof(gr_complex) : sizeof(float));
 }
 
 } // namespace
 
 TrackingBlock::TrackingBlock(const std::string& name, const TrackerSettings& settings,
-                             int extra_inputs, const std::vector<int>& output_sizes)
-    : gr::block(name, float_ports(require_phases(settings.phases) + extra_inputs),
+                             int extra_inputs, const std::vector<int>& output_sizes,
+                             double centre_frequency)
+    : gr::block(name, input_ports(settings, extra_inputs),
                 gr::io_signature::makev(1, output_sizes.size(), output_sizes)),
-      tracker_(settings) {
+      role(Role::assign(*this, Role::Kind::reports, settings.sample_rate)), inlet_(*this, role),
+      centre_frequency_(centre_frequency) {
+    build_for(settings.sample_rate, settings);
+    set_clip_level(settings.clip_level);
+    role->nominal = settings.nominal;
+    role->takes_samples = role->is_rate_known = true;
     set_tag_propagation_policy(TPP_DONT);
     // The scheduler uses this only to size the input buffers, at twice its inverse. The default
     // size would cap the flowgraph near 300 Msamples/s.
     set_relative_rate(1, static_cast<uint64_t>(std::min(8 * settings.sample_rate, 393216.0)));
 }
 
+void TrackingBlock::build_for(double sample_rate, TrackerSettings settings) {
+    std::optional<IqMixer> mixer;
+    if (settings.is_quadrature)
+        mixer.emplace(sample_rate, centre_frequency_, settings.nominal);
+    settings.sample_rate = sample_rate * (mixer ? mixer->factor() : 1);
+    auto tracker = std::make_unique<Tracker>(settings);
+    if (tracker_) {
+        prepare_for(settings);
+        tracker->carry_on(*tracker_);
+    }
+    tracker_ = std::move(tracker);
+    mixer_ = std::move(mixer);
+    built_for_ = sample_rate_ = sample_rate;
+}
+
 void TrackingBlock::set_clip_level(double level) {
     std::lock_guard lock(mutex_);
-    tracker_.set_clip_level(level);
+    // The rails of I and Q are gone once they are mixed.
+    if (mixer_)
+        complex_clip_level_ = require_range("clip_level", level, 0, 1e30);
+    tracker_->set_clip_level(mixer_ ? 0 : level);
+}
+
+void TrackingBlock::set_centre_frequency(double hertz) {
+    std::lock_guard lock(mutex_);
+    if (mixer_)
+        mixer_->set_centre_frequency(hertz);
+    else if (hertz != 0)
+        throw std::invalid_argument("centre_frequency is for complex input");
+    centre_frequency_ = hertz;
+}
+
+bool TrackingBlock::start() {
+    std::lock_guard lock(mutex_);
+    tagged_origin_.reset();
+    // What GNU Radio has dropped goes in as NaN, so that it is a gap and the time stays right.
+    const std::vector<float> missing(2 * batch, unknown);
+    const gr_vector_const_void_star inputs(detail()->ninputs(), missing.data());
+    for (int64_t left = inlet_.start(); left > 0; left -= batch)
+        feed(inputs, 0, std::min<int64_t>(left, batch));
+    return true;
+}
+
+bool TrackingBlock::stop() {
+    std::lock_guard lock(mutex_);
+    role->is_running = false;
+    inlet_.stop([&](int count) {
+        gr_vector_const_void_star inputs;
+        for (int port = 0; port < detail()->ninputs(); ++port)
+            inputs.push_back(detail()->input(port)->read_pointer());
+        take(inputs, count);
+    });
+    return true;
 }
 
 void TrackingBlock::forecast(int, gr_vector_int& required) {
     // Asking for nothing while results wait lets the last ones out after the input has ended.
+    std::lock_guard lock(mutex_);
     std::fill(required.begin(), required.end(), waiting() > 0 ? 0 : 1);
 }
 
@@ -45,7 +104,6 @@ int TrackingBlock::general_work(int noutput_items, gr_vector_int& available,
     if (waiting() < batch) {
         const int count = *std::min_element(available.begin(), available.end());
         take(inputs, count);
-        consume_each(count);
         // Waking the readers costs more than a hundred reports. While the next input is already
         // there, holding results back delays nothing for long.
         if (count > 0 && waiting() < batch && has_more_input())
@@ -61,44 +119,94 @@ bool TrackingBlock::has_more_input() {
 }
 
 void TrackingBlock::take(const gr_vector_const_void_star& inputs, size_t count) {
-    get_tags_in_window(tags_, 0, 0, count);
-    for (int phase = 1; phase < tracker_.settings().phases; ++phase) {
+    std::vector<gr::tag_t>& found = inlet_.tags(count);
+    for (int phase = 1; phase < tracker_->settings().phases; ++phase) {
         get_tags_in_window(clips_, phase, 0, count, tags::clipped_key());
-        tags_.insert(tags_.end(), clips_.begin(), clips_.end());
+        found.insert(found.end(), clips_.begin(), clips_.end());
     }
     tags::split_at(
-        tags_, nitems_read(0), count,
-        [&](size_t offset, size_t length) {
-            stretch_.clear();
-            for (const void* input : inputs)
-                stretch_.push_back(static_cast<const float*>(input) + offset);
-            tracker_.process(stretch_.data(), length);
-            follow(stretch_.data(), length);
-        },
-        [&](const gr::tag_t& tag) {
-            if (const auto stamp = tags::time_of(tag))
-                tracker_.set_time(*stamp);
-            else if (const auto rate = tags::rate_of(tag, tracker_.settings().sample_rate))
-                tracker_.set_rate(*rate);
-            else if (const auto share = tags::number_of(tag, tags::rate_uncertainty_key(), 1))
-                tracker_.set_rate_uncertainty(*share);
-            else if (const auto clipped = tags::clipped_of(tag))
-                tracker_.mark_clipped(std::max(*clipped, 1.0));
-        });
+        found, nitems_read(0), count,
+        [&](size_t offset, size_t length) { feed(inputs, offset, length); },
+        [&](const gr::tag_t& tag) { apply(tag); });
+    consume_each(count);
 }
 
-void TrackingBlock::tag(size_t ports, int item, double time, double rate) {
-    const TimeBase& time_base = tracker_.time_base();
-    const pmt::pmt_t stamp = tags::to_pmt(time_base.stamp(time)),
-                     origin = tags::to_pmt(time_base.origin());
+void TrackingBlock::feed(const gr_vector_const_void_star& inputs, size_t offset, size_t count) {
+    if (!mixer_) {
+        stretch_.clear();
+        for (const void* input : inputs)
+            stretch_.push_back(static_cast<const float*>(input) + offset);
+        tracker_->process(stretch_.data(), count);
+        follow(stretch_.data(), count);
+        return;
+    }
+    const gr_complex* samples = static_cast<const gr_complex*>(inputs[0]) + offset;
+    const auto is_on_rail = [&](gr_complex z) {
+        return complex_clip_level_ > 0 &&
+               std::max(std::abs(z.real()), std::abs(z.imag())) >= complex_clip_level_;
+    };
+    for (const gr_complex* end = samples + count; samples < end;) {
+        const gr_complex* stop = std::min(samples + batch, end);
+        if (is_on_rail(*samples))
+            tracker_->mark_clipped((mixer_->backlog() + 1) * factor());
+        stop = std::find_if(samples + 1, stop, is_on_rail);
+        mixer_->process(samples, stop - samples);
+        const float* parts[] = {mixer_->output[0].data(), mixer_->output[1].data()};
+        tracker_->process(parts, mixer_->output[0].size());
+        samples = stop;
+    }
+}
+
+void TrackingBlock::apply(const gr::tag_t& tag) {
+    if (const auto stamp = tags::time_of(tag))
+        follow_time(*stamp);
+    else if (const auto rate = tags::rate_of(tag))
+        follow_rate(*rate);
+    else if (const auto share = tags::number_of(tag, tags::rate_uncertainty_key(), 1))
+        tracker_->set_rate_uncertainty(*share);
+    else if (const auto clipped = tags::clipped_of(tag))
+        tracker_->mark_clipped(std::max(*clipped, 1.0) * factor());
+}
+
+void TrackingBlock::follow_rate(double rate) {
+    inlet_.try_rate(rate, [&] {
+        if (!is_small_correction(rate, built_for_))
+            return build_for(rate, tracker_->settings());
+        tracker_->set_rate(rate * factor());
+        if (mixer_ && rate != sample_rate_)
+            mixer_->set_rate(rate);
+        sample_rate_ = rate;
+    });
+}
+
+void TrackingBlock::follow_time(Timestamp stamp) {
+    const double before = tracker_->elapsed(),
+                 pending = mixer_ ? mixer_->backlog() / sample_rate_ : 0;
+    if (tracker_->set_time(stamp.plus(-pending), inlet_.upstream().slack() * factor()) && mixer_) {
+        tracker_->set_time(stamp);
+        mixer_->skip(tracker_->elapsed() - before);
+    }
+}
+
+void TrackingBlock::tag(size_t ports, int item, Timestamp origin, double time) {
+    const pmt::pmt_t stamp = tags::to_pmt(origin.after_epoch(time));
     for (size_t port = 0; port < ports; ++port) {
         const uint64_t offset = nitems_written(port) + item;
         add_item_tag(port, offset, tags::time_key(), stamp);
-        if (offset == 0) {
-            add_item_tag(port, offset, tags::rate_key(), pmt::from_double(rate));
-            add_item_tag(port, offset, tags::origin_key(), origin);
+        if (is_untagged(origin)) {
+            add_item_tag(port, offset, tags::rate_key(), pmt::from_double(role->output_rate));
+            add_item_tag(port, offset, tags::origin_key(), tags::to_pmt(origin));
         }
     }
+    tagged_origin_ = origin;
+}
+
+void TrackingBlock::tag_verdict(size_t ports, int item, uint8_t status, double uncertainty) {
+    const unsigned wanted = role->verdict_ports;
+    for (size_t port = 0; port < ports && wanted >> port; ++port)
+        if (wanted >> port & 1)
+            add_item_tag(port, nitems_written(port) + item, tags::verdict_key(),
+                         pmt::cons(pmt::from_long(status), pmt::from_double(uncertainty)));
 }
 
 } // namespace gridfreq

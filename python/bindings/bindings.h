@@ -2,6 +2,7 @@
 
 #include <gnuradio/sync_block.h>
 #include <pybind11/complex.h>
+#include <pybind11/functional.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
@@ -18,5 +19,20 @@ void bind_kernel(py::module& module, const char* name) {
     py::class_<Kernel, Base, std::shared_ptr<Kernel>>(module, name).def(py::init<Arguments...>());
 }
 
+/// A Python function of the sample rate that may be called from work(). Its error keeps only its
+/// message.
+template <typename Design>
+Design with_plain_errors(Design design) {
+    return [design = std::move(design)](double sample_rate) {
+        py::gil_scoped_acquire held;
+        try {
+            return design(sample_rate);
+        } catch (py::error_already_set& error) {
+            throw std::invalid_argument(py::str(error.value()));
+        }
+    };
+}
+
+void bind_wiring(py::module& module);
 void bind_tracking(py::module& module);
 void bind_streams(py::module& module);

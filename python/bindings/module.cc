@@ -1,7 +1,7 @@
 // The private half of the package: python/gridfreq/blocks gives these their public signatures.
 #include "bindings.h"
 
-#include "kernels/reporting/text_rows.h"
+#include "text_rows.h"
 
 namespace {
 
@@ -31,12 +31,9 @@ std::string join_rows(const std::vector<py::tuple>& given, size_t rows, const st
 PYBIND11_MODULE(_native, module) {
     py::module::import("gnuradio.gr"); // registers the base classes
 
-    // Whether a flowgraph still holds a block: Python's own reference is the first.
-    module.def("is_shared",
-               [](gr::basic_block& block) { return block.weak_from_this().use_count() > 1; });
-
     module.def("join_rows", &join_rows);
 
+    bind_wiring(module);
     bind_tracking(module);
     bind_streams(module);
 }

@@ -1,18 +1,18 @@
 #include "bindings.h"
 
-#include "blocks/kernel_block.h"
-#include "blocks/resampler_block.h"
-#include "kernels/estimators/gain_compensated.h"
-#include "kernels/estimators/izc.h"
-#include "kernels/estimators/opd.h"
-#include "kernels/estimators/phase_difference.h"
-#include "kernels/estimators/phasor_rotation.h"
-#include "kernels/estimators/quadratic_forms.h"
-#include "kernels/estimators/sine_fit.h"
-#include "kernels/prefilters/matched_filter.h"
-#include "kernels/prefilters/quantiser.h"
-#include "kernels/prefilters/recursive_filter.h"
-#include "kernels/smoothers/smoothers.h"
+#include <gnuradio/gridfreq/blocks/kernel_block.h>
+#include <gnuradio/gridfreq/blocks/resampler_block.h>
+#include <gnuradio/gridfreq/kernels/estimators/gain_compensated.h>
+#include <gnuradio/gridfreq/kernels/estimators/izc.h>
+#include <gnuradio/gridfreq/kernels/estimators/opd.h>
+#include <gnuradio/gridfreq/kernels/estimators/phase_difference.h>
+#include <gnuradio/gridfreq/kernels/estimators/phasor_rotation.h>
+#include <gnuradio/gridfreq/kernels/estimators/quadratic_forms.h>
+#include <gnuradio/gridfreq/kernels/estimators/sine_fit.h>
+#include <gnuradio/gridfreq/kernels/prefilters/matched_filter.h>
+#include <gnuradio/gridfreq/kernels/prefilters/quantiser.h>
+#include <gnuradio/gridfreq/kernels/prefilters/recursive_filter.h>
+#include <gnuradio/gridfreq/kernels/smoothers/smoothers.h>
 
 using namespace gridfreq;
 
@@ -20,11 +20,27 @@ void bind_streams(py::module& module) {
     using Kernel = StreamKernel;
     py::class_<Kernel, std::shared_ptr<Kernel>>(module, "StreamKernel")
         .def_readwrite("delay", &Kernel::delay)
-        .def_readwrite("memory", &Kernel::memory);
+        .def_readwrite("memory", &Kernel::memory)
+        .def("delay_at", &Kernel::delay_at)
+        .def_readonly("phasor_delay", &Kernel::phasor_delay);
+    using Design = KernelBlock::Design;
     block_class<KernelBlock, gr::sync_block>(module, "KernelBlock")
-        .def(py::init<const std::string&, std::shared_ptr<Kernel>>())
-        .def("_replace", &KernelBlock::replace, without_gil());
-    block_class<ResamplerBlock>(module, "Resampler").def(py::init<double, double, double>());
+        .def(py::init([](const std::string& name, Design design, double sample_rate) {
+            return std::make_shared<KernelBlock>(name, with_plain_errors(design), sample_rate);
+        }))
+        .def(
+            "_redesign",
+            [](KernelBlock& block, Design design) { block.redesign(with_plain_errors(design)); },
+            without_gil())
+        .def(
+            "_kernel",
+            [](KernelBlock& block) { return std::const_pointer_cast<Kernel>(block.kernel()); },
+            without_gil())
+        .def_readonly("_role", &KernelBlock::role);
+    block_class<ResamplerBlock>(module, "Resampler")
+        .def(py::init<double, double, double>())
+        .def("set_clip_level", &ResamplerBlock::set_clip_level)
+        .def_readonly("_role", &ResamplerBlock::role);
 
     bind_kernel<RecursiveFilter, Kernel, std::vector<RecursiveFilter::Section>>(module,
                                                                                 "RecursiveFilter");

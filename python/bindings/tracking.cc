@@ -1,11 +1,11 @@
 #include "bindings.h"
 
-#include "blocks/harmonics_block.h"
-#include "blocks/tracker_block.h"
-#include "kernels/harmonics/iec.h"
-#include "kernels/harmonics/interpolated_dft.h"
-#include "kernels/harmonics/matched.h"
-#include "kernels/harmonics/qsi.h"
+#include <gnuradio/gridfreq/blocks/harmonics_block.h>
+#include <gnuradio/gridfreq/blocks/tracker_block.h>
+#include <gnuradio/gridfreq/kernels/harmonics/iec.h>
+#include <gnuradio/gridfreq/kernels/harmonics/interpolated_dft.h>
+#include <gnuradio/gridfreq/kernels/harmonics/matched.h>
+#include <gnuradio/gridfreq/kernels/harmonics/qsi.h>
 
 using namespace gridfreq;
 
@@ -15,23 +15,27 @@ void bind_tracking(py::module& module) {
     py::class_<TrackerSettings>(module, "TrackerSettings")
         .def(py::init([](double sample_rate, double nominal, const std::string& profile,
                          double report_rate, int phases, double clip_level,
-                         std::optional<double> tolerance) {
+                         std::optional<double> tolerance, bool is_quadrature) {
             return TrackerSettings{sample_rate,
                                    nominal,
                                    profile_named(profile),
                                    report_rate,
                                    phases,
                                    clip_level,
-                                   tolerance.value_or(default_tolerance(nominal))};
+                                   tolerance.value_or(default_tolerance(nominal)),
+                                   is_quadrature};
         }));
     py::class_<ChainSettings>(module, "ChainSettings")
         .def(py::init<double, double, double, double, double, std::vector<Complex>, bool>());
 
     block_class<TrackingBlock>(module, "TrackingBlock")
+        .def_readonly("_role", &TrackingBlock::role)
         .def("set_clip_level", &TrackingBlock::set_clip_level, py::arg("clip_level"),
              without_gil());
     block_class<TrackerBlock, TrackingBlock>(module, "Tracker")
-        .def(py::init<const TrackerSettings&, bool>())
+        .def(py::init<const TrackerSettings&, bool, double>())
+        .def("set_centre_frequency", &TrackerBlock::set_centre_frequency, without_gil())
+        .def("set_hold_last_good", &TrackerBlock::set_hold_last_good, without_gil())
         .def("set_tolerance", &TrackerBlock::set_tolerance, py::arg("tolerance"), without_gil())
         .def_readwrite("_tags_uncertainty", &TrackerBlock::tags_uncertainty)
         .def("latency", &TrackerBlock::latency, without_gil(),
@@ -39,10 +43,18 @@ void bind_tracking(py::module& module) {
         .def("_skip", &TrackerBlock::skip);
     block_class<ChainReporterBlock, TrackerBlock>(module, "ChainReporter")
         .def(py::init<const TrackerSettings&, int, const ChainSettings&, bool>());
+    using Design = HarmonicsBlock::Design;
     block_class<HarmonicsBlock, TrackingBlock>(module, "Harmonics")
-        .def(py::init<const std::string&, const TrackerSettings&, std::shared_ptr<HarmonicMethod>,
-                      int, std::optional<double>>())
-        .def("shortest_input", &HarmonicsBlock::shortest_input,
+        .def(py::init([](const std::string& name, const TrackerSettings& supervisor, Design design,
+                         int orders, std::optional<double> delay) {
+            return std::make_shared<HarmonicsBlock>(name, supervisor, with_plain_errors(design),
+                                                    orders, delay);
+        }))
+        .def(
+            "_redesign",
+            [](HarmonicsBlock& block, Design design) { block.redesign(with_plain_errors(design)); },
+            without_gil())
+        .def("shortest_input", &HarmonicsBlock::shortest_input, without_gil(),
              "Seconds of input that the first spectrum takes.");
 
     py::class_<HarmonicMethod, std::shared_ptr<HarmonicMethod>>(module, "HarmonicMethod");

@@ -23,8 +23,13 @@ _PUBLIC = {
     "methods.chains": "ready_chain",
     "blocks.harmonics": "iec_harmonics qsi_harmonics interpolated_dft_harmonics "
     "matched_window_harmonics fdi_harmonics harmonics_chain",
-    "blocks.wrappers": "any_outputs at_rate",
-    "sinks.widgets": "readout strip_chart",
+    "blocks.wrappers": "any_inputs any_outputs at_rate",
+    "blocks.python_estimator": "python_estimator",
+    "methods.loading": "load_estimator",
+    "runtime.errors": "brief_errors",
+    "sinks.qt.readout": "readout",
+    "sinks.qt.strip_chart": "strip_chart",
+    "sinks.qt.harmonics_chart": "harmonics_chart",
     "blocks.interval": "interval",
     "blocks.relay": "relay",
     "logic.relay": "Stage",
@@ -34,7 +39,8 @@ _PUBLIC = {
     "sources.waveform": "Waveform",
     "sources.test_signal": "test_signal",
     "sources.blocks": "recording_source sound_card_source recording_rate",
-    "sinks.blocks": "csv_sink pmu_sink",
+    "sinks.log_sinks": "csv_sink interval_sink harmonics_sink event_sink",
+    "sinks.pmu.block": "pmu_sink",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_HOME)

@@ -57,7 +57,7 @@ def run_tracking(
     source: Input,
     writers: Sequence[Writer],
     *,
-    method: str = "tracker",
+    method: str | type = "tracker",
     profile: str = "measurement",
     report_rate: float | None = None,
     realtime: bool = False,

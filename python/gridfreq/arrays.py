@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 from gnuradio import gr
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from .analysis import run_harmonics, run_tracking
 from .blocks.harmonics import spectrum_layout
-from .checks import require_range
+from .checks import checked, require_count, require_range
 from .reports import REPORT, Array, with_extras
 from .runtime.flowgraph import connect_ports, run
+from .runtime.python_block import python_block
 from .sinks.writer_sink import Collector
 from .sources.chunks import Chunk, chunk_source
 from .sources.recording import ArrayRecording
@@ -40,13 +41,14 @@ def pass_on(signal_number: int | None) -> None:
         signal.raise_signal(signal_number)
 
 
+@checked
 def track(
     samples: ArrayLike,
     sample_rate: float,
     *,
     nominal: float | None = None,
     profile: str = "measurement",
-    method: str = "tracker",
+    method: str | type = "tracker",
     report_rate: float | None = None,
     clip_level: float = 0,
     tolerance: float | None = None,
@@ -65,8 +67,8 @@ def track(
         Hz. Detected as 50 or 60 by default.
     profile : {"measurement", "protection"}
         The tracker's class: M or P.
-    method : str
-        ``tracker``, or one of the papers' methods in `METHODS`.
+    method : str or type
+        ``tracker``, one of the papers' methods in `METHODS`, or a subclass of `python_estimator`.
     report_rate : float, optional
         Reports/s; one a nominal cycle by default.
     clip_level : float
@@ -102,6 +104,7 @@ def track(
     return collector.rows
 
 
+@checked
 def harmonics(
     samples: ArrayLike,
     sample_rate: float,
@@ -146,10 +149,12 @@ def harmonics(
     return collector.rows
 
 
-def through(samples: ArrayLike, *chain: Any, output: int = 0) -> Array:
+def through(samples: ArrayLike, *chain: Any, output: int = 0, dtype: DTypeLike = None) -> Array:
     """Run samples through blocks in series, and return one output of the last.
 
     A column of `samples` goes to each input of the first block. Each block serves for one call.
+    Our blocks tell what their outputs hold. For another's, whose items are not single floats or
+    bytes, give `dtype`: an item of 8 bytes may be one complex number or two floats.
 
     Examples
     --------
@@ -160,22 +165,55 @@ def through(samples: ArrayLike, *chain: Any, output: int = 0) -> Array:
     """
     from gnuradio import blocks  # slow to import, and nothing else here needs it
 
+    if not chain or any(isinstance(b, type) or not hasattr(b, "to_basic_block") for b in chain):
+        raise ValueError("through takes samples and then blocks, such as gridfreq.izc(3200)")
     array = np.asarray(samples)
+    if array.dtype.kind not in "fiuc" or array.ndim not in (1, 2):
+        raise ValueError(
+            f"samples must be numbers in columns, got {array.dtype} of shape {array.shape}"
+        )
     columns = array[:, None] if array.ndim == 1 else array
-    top = gr.top_block("gridfreq")
-    connect_ports(
-        top, chunk_source([Chunk(columns)], columns.shape[1], None), chain[0], columns.shape[1]
+    inputs = chain[0].to_basic_block().input_signature()
+    is_complex = inputs.sizeof_stream_item(0) == gr.sizeof_gr_complex
+    if array.dtype.kind == "c" and not is_complex:
+        raise ValueError(f"{chain[0].name()} takes real samples, but these are complex")
+    signature = chain[-1].to_basic_block().output_signature()
+    if signature.max_streams() >= 0:
+        require_count("output", output, 0, signature.max_streams() - 1)
+    size = signature.sizeof_stream_item(output)
+    item = _item_type(chain[-1], size) if dtype is None else np.dtype(dtype)
+
+    top, width = gr.top_block("gridfreq"), columns.shape[1]
+    source = chunk_source(
+        [Chunk(columns)], width, None, item=np.complex64 if is_complex else np.float32
     )
+    connect_ports(top, source, chain[0], width)
     if len(chain) > 1:
         top.connect(*chain)
-    signature = chain[-1].to_basic_block().output_signature()
     for port in range(max(output + 1, signature.min_streams())):
         if port != output:
             top.connect((chain[-1], port), blocks.null_sink(signature.sizeof_stream_item(port)))
-    size = signature.sizeof_stream_item(output)
-    kinds = {1: (blocks.vector_sink_b, np.uint8), 8: (blocks.vector_sink_c, complex)}
-    make_sink, kind = kinds.get(size, (lambda: blocks.vector_sink_f(size // 4), float))
-    sink = make_sink()
+    sink = _byte_sink(size)
     top.connect((chain[-1], output), sink)
     pass_on(run(top))
-    return np.array(sink.data(), kind).reshape((-1, size // 4) if size > 8 else -1)
+    values = np.frombuffer(sink.data, item).astype({"f": float, "c": complex}.get(item.kind, item))
+    return values.reshape(-1, size // item.itemsize) if size > item.itemsize else values
+
+
+def _item_type(block: Any, size: int) -> np.dtype[Any]:
+    if size in (1, 4):
+        return np.dtype(np.uint8 if size == 1 else np.float32)
+    if item := getattr(block, "item_type", None):
+        return np.dtype(item)
+    raise ValueError(f"an item of {block.name()} has {size} bytes; say what they are with dtype=")
+
+
+class _byte_sink(python_block):
+    def __init__(self, size: int) -> None:
+        super().__init__("through", [(np.uint8, (size,))], ())
+        self.data = bytearray()
+
+    def process(self, inputs: list[Array], outputs: list[Array]) -> int:
+        self.data += inputs[0].tobytes()
+        self.consume_each(len(inputs[0]))
+        return 0

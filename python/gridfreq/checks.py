@@ -1,7 +1,13 @@
 """Parameter checks whose messages name the value and the range."""
 
-from collections.abc import Collection
-from typing import TypeVar
+import functools
+import inspect
+import numbers
+import os
+import types
+import typing
+from collections.abc import Callable, Collection
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -10,7 +16,76 @@ class InputError(ValueError):
     """A recording or device that cannot be measured. The message names the cause."""
 
 
+class WrongType(TypeError, ValueError):
+    """A parameter of the wrong kind. It is caught as either."""
+
+
+def _is_number(value: Any) -> bool:
+    kind = getattr(getattr(value, "dtype", None), "kind", "?")
+    return isinstance(value, numbers.Real) or (kind in "fiub" and value.size == 1)
+
+
+_KINDS: dict[Any, tuple[str, Callable[[Any], bool]]] = {
+    float: ("a number", _is_number),
+    int: (
+        "a whole number",
+        lambda value: _is_number(value) and value % 1 == 0 and abs(value) < 2**31,
+    ),
+    bool: ("True or False", lambda value: value is None or _is_number(value)),
+    str: ("text", lambda value: isinstance(value, str)),
+    os.PathLike: ("", lambda value: isinstance(value, os.PathLike)),
+    types.NoneType: ("", lambda value: value is None),
+}
+
+
+def _as_annotated(name: str, value: Any, annotation: Any) -> Any:
+    members = (
+        typing.get_args(annotation) if isinstance(annotation, types.UnionType) else [annotation]
+    )
+    kinds = [typing.get_origin(member) or member for member in members]
+    if not all(kind in _KINDS for kind in kinds):
+        return value
+    for kind in kinds:
+        if _KINDS[kind][1](value):
+            return kind(value) if kind in (int, bool) else value  # sliders give counts as floats
+    wanted = " or ".join(filter(None, (_KINDS[kind][0] for kind in kinds)))
+    raise WrongType(f"{name} must be {wanted}, got {value!r:.60}")
+
+
+def checked(target: T) -> T:
+    """Hold a function's plain arguments to their annotations; of a class, those of its constructor
+    and setters."""
+    if isinstance(target, type):
+        for name, member in list(vars(target).items()):
+            if name == "__init__" or name.startswith("set_"):
+                setattr(target, name, checked(member))
+        return typing.cast(T, target)
+    function: Any = target
+    names = list(inspect.signature(function).parameters)
+
+    def check(name: str, value: Any) -> Any:
+        return _as_annotated(name, value, function.__annotations__.get(name))
+
+    @functools.wraps(function)
+    def call(*values: Any, **named: Any) -> Any:
+        return function(
+            *map(check, names, values),
+            *values[len(names) :],
+            **{name: check(name, value) for name, value in named.items()},
+        )
+
+    return typing.cast(T, call)
+
+
+def require_path(path: str | os.PathLike[str]) -> str:
+    if not os.fspath(path).strip():
+        raise InputError("the file name is empty; name a file")
+    return os.fspath(path)
+
+
 def require_range(name: str, value: float, low: float, high: float, unit: str = "") -> float:
+    if not _is_number(value):
+        raise WrongType(f"{name} must be a number, got {value!r:.60}")
     if not low <= value <= high:
         limits = f"from {low:.10g} to {high:.10g} {unit}".rstrip()
         raise ValueError(f"{name} must be {limits}, got {value:.10g}")
@@ -24,7 +99,7 @@ def require_count(name: str, value: float, low: int, high: int) -> int:
 
 
 def require_choice(name: str, value: T, choices: Collection[T]) -> T:
-    if value not in choices:
+    if value not in list(choices):
         raise ValueError(f"{name} must be one of {', '.join(map(str, choices))}, got {value!r}")
     return value
 
@@ -43,11 +118,6 @@ def require_rate_for(sample_rate: float, nominal: float) -> float:
 
 def require_tolerance(tolerance: float | None) -> float | None:
     return None if tolerance is None else require_range("tolerance", tolerance, 1e-6, 1e4, "Hz")
-
-
-def whole(value: float) -> int:
-    """For counts that C++ checks further: GRC sliders and arithmetic give them as floats."""
-    return require_count("a count", value, -(2**31), 2**31 - 1)
 
 
 def with_advice(error: ImportError) -> str:

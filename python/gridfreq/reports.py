@@ -14,7 +14,7 @@ Array = NDArray[Any]
 
 
 class Status(IntFlag):
-    """Why a report is not good. lib/kernels/supervision/status.h has the same bits."""
+    """Why a report is not good. status.h has the same bits."""
 
     OK = 0
     SETTLING = 1

@@ -33,7 +33,7 @@ def test_the_fields_are_added_only_when_asked_for():
 
 
 def test_python_and_cpp_number_the_reasons_alike():
-    text = (ROOT / "lib/kernels/supervision/status.h").read_text()
+    text = (ROOT / "lib/include/gnuradio/gridfreq/kernels/reporting/status.h").read_text()
     names = re.findall(r"\w+", re.search(r"enum class Reason : uint8_t \{(.*?)\}", text, re.S)[1])
     assert [Reason(number).name.lower() for number in range(len(Reason))] == names
     manual = (ROOT / "docs/outputs.md").read_text()

@@ -99,6 +99,10 @@ def test_a_definition_makes_a_block_with_its_ports_and_callbacks(
     monkeypatch.chdir(tmp_path)
     needs = {
         "recording_source": {"path": str(wav())},
+        "python_estimator": {
+            "path": str(EXAMPLES / "my_estimator.py"),
+            "class_name": "three_samples",
+        },
         "pmu_sink": {"port": "0"},
         "sound_card_source": {"device": "null"},
     }

@@ -50,7 +50,11 @@ def _commands():
 def _definition(block):
     def ports(side, only_required=False):
         listed = [p for p in block.get(side, []) if not (only_required and p.get("optional"))]
-        return [f"{p.get('id') or p.get('label')} {p.get('dtype')}" for p in listed]
+        return [f"{p.get('id') or p.get('label')} {by_default(p.get('dtype'))}" for p in listed]
+
+    def by_default(value):
+        defaults = {f"${{ {p['id']} }}": p.get("default") for p in block.get("parameters", [])}
+        return defaults.get(value, value)
 
     return {
         "options": [

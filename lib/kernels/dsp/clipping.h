@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/dsp/vectorised.h"
+#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
 
 #include <cmath>
 #include <cstddef>

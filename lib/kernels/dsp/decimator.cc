@@ -1,8 +1,8 @@
 #include "kernels/dsp/decimator.h"
 
 #include "kernels/dsp/clipping.h"
-#include "kernels/dsp/numeric.h"
-#include "kernels/dsp/windows.h"
+#include <gnuradio/gridfreq/kernels/dsp/numeric.h>
+#include <gnuradio/gridfreq/kernels/dsp/windows.h>
 
 namespace gridfreq {
 namespace {

@@ -1,7 +1,7 @@
 // Brings any sample rate down by a whole factor; the only work done at the input rate.
 #pragma once
 
-#include "kernels/dsp/taps.h"
+#include <gnuradio/gridfreq/kernels/dsp/taps.h>
 
 #include <algorithm>
 #include <cstddef>

@@ -1,7 +1,7 @@
 #include "kernels/dsp/front_end.h"
 
-#include "kernels/dsp/numeric.h"
-#include "kernels/dsp/vectorised.h"
+#include <gnuradio/gridfreq/kernels/dsp/numeric.h>
+#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
 
 #include <algorithm>
 
@@ -17,7 +17,7 @@ FrontEnd::FrontEnd(double samples_per_cycle, int phases, double clip_level)
     : clip_level(clip_level),
       decimators_(phases, Decimator(std::max(
                               1, static_cast<int>(samples_per_cycle / least_samples_per_cycle)))) {
-    waveform_.channels = phases == 3 ? 2 : 1;
+    waveform_.channels = phases == 1 ? 1 : 2;
     reset();
 }
 
@@ -41,9 +41,10 @@ void FrontEnd::process(const float* const* phases, size_t offset, size_t count) 
     const auto is_valid = [=](int n) {
         return (std::abs(a[n]) < 1e36f) & (std::abs(b[n]) < 1e36f);
     };
+    const bool has_three = decimators_.size() == 3;
     int valid = 0;
-    vectorised([&, a, b, c, size] {
-        for (int n = 0; n < size && a != b; ++n) {
+    vectorised([&, a, b, c, size, has_three] {
+        for (int n = 0; n < size && has_three; ++n) {
             a[n] = (2 * a[n] - b[n] - c[n]) * (1 / 3.0f);
             b[n] = (b[n] - c[n]) * (1 / std::sqrt(3.0f));
         }

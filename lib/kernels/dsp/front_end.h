@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/dsp/decimator.h"
-#include "kernels/dsp/history.h"
+#include <gnuradio/gridfreq/kernels/dsp/history.h>
 
 #include <array>
 
@@ -11,7 +11,7 @@ namespace gridfreq {
 constexpr int max_channels = 2;
 
 /// One phase gives one channel. Three give two, Clarke's alpha and beta, which hold the positive
-/// and negative sequences.
+/// and negative sequences. I and Q are such a pair already.
 struct Waveform {
     int channels = 1;
     std::array<History, max_channels> channel;

@@ -1,6 +1,6 @@
-#include "kernels/dsp/sinc_interpolator.h"
+#include <gnuradio/gridfreq/kernels/dsp/sinc_interpolator.h>
 
-#include "kernels/dsp/numeric.h"
+#include <gnuradio/gridfreq/kernels/dsp/numeric.h>
 
 #include <numeric>
 

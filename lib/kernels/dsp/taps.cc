@@ -1,6 +1,6 @@
-#include "kernels/dsp/taps.h"
+#include <gnuradio/gridfreq/kernels/dsp/taps.h>
 
-#include "kernels/dsp/vectorised.h"
+#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
 
 #include <algorithm>
 #include <cstring>

@@ -1,6 +1,6 @@
-#include "kernels/dsp/windows.h"
+#include <gnuradio/gridfreq/kernels/dsp/windows.h>
 
-#include "kernels/dsp/numeric.h"
+#include <gnuradio/gridfreq/kernels/dsp/numeric.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,6 +1,6 @@
-#include "kernels/estimators/sine_fit.h"
+#include <gnuradio/gridfreq/kernels/estimators/sine_fit.h>
 
-#include "kernels/dsp/arctangent.h"
+#include <gnuradio/gridfreq/kernels/dsp/arctangent.h>
 
 #include <algorithm>
 
@@ -24,6 +24,8 @@ SineFit::SineFit(double sample_rate, double nominal, int window, int iterations)
     const double cycle = sample_rate / nominal;
     const double mean_hold = is_short_ ? 0.13 * cycle : 0;
     delay = (window - 1) / 2.0 + mean_hold;
+    phasor_delay = (window - 1) / 2.0;
+    estimates_frequency(nominal);
     memory = window + cycle / 2;
 }
 

@@ -1,4 +1,4 @@
-#include "kernels/harmonics/analyser.h"
+#include <gnuradio/gridfreq/kernels/harmonics/analyser.h>
 
 #include "kernels/dsp/least_squares.h"
 
@@ -33,7 +33,7 @@ void HarmonicAnalyser::take_frequency(const float* hertz, size_t count) {
         knot_sum_ += hertz[n];
         if (++knot_count_ == per_knot) {
             knots_.push_back({frequency_count_ - (per_knot - 1) / 2.0 - *delay_,
-                              knot_sum_ / per_knot / sample_rate_});
+                              knot_sum_ / per_knot / (sample_rate_ * clock_)});
             knot_sum_ = knot_count_ = 0;
         }
     }
@@ -55,6 +55,8 @@ void HarmonicAnalyser::process(const float* const* inputs, size_t count,
                                std::deque<Report>& supervised) {
     for (size_t k = 0; k < phases_.size(); ++k)
         phases_[k].append(inputs[k], count);
+    if (!supervised.empty())
+        clock_ = supervised.back().clock;
     if (delay_)
         take_frequency(inputs[phases_.size()], count);
     take_reports(supervised);
@@ -132,6 +134,7 @@ bool HarmonicAnalyser::try_window() {
     const double time =
         (report.index * cycle_ + (centre - report.position) / report.clock) / sample_rate_;
     Spectrum spectrum{time, unknown, unknown, blank, blank, blank};
+    spectrum.origin = report.origin;
     spectrum.status =
         status_between(supervised_, start_ - cycle_ / 2, start_ + length + cycle_ / 2);
     const double earliest = method_->timing() == HarmonicMethod::Timing::over_window

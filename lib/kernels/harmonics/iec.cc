@@ -1,4 +1,4 @@
-#include "kernels/harmonics/iec.h"
+#include <gnuradio/gridfreq/kernels/harmonics/iec.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "kernels/phasor/filter_bank.h"
 
-#include "kernels/dsp/windows.h"
 #include "kernels/phasor/class_m_weights.h"
+#include <gnuradio/gridfreq/kernels/dsp/windows.h>
 
 #include <algorithm>
 

@@ -2,14 +2,11 @@
 #pragma once
 
 #include "kernels/phasor/phasor_filter.h"
+#include <gnuradio/gridfreq/kernels/reporting/settings.h>
 
 #include <map>
 
 namespace gridfreq {
-
-enum class Profile { measurement, protection };
-
-Profile profile_named(const std::string& name);
 
 /// A sum of cosines over a length in report intervals.
 struct LowPass {

@@ -1,7 +1,7 @@
 #include "kernels/phasor/frequency_probe.h"
 
-#include "kernels/dsp/arctangent.h"
-#include "kernels/dsp/vectorised.h"
+#include <gnuradio/gridfreq/kernels/dsp/arctangent.h>
+#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
 
 namespace gridfreq {
 namespace {

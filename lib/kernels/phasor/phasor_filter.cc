@@ -1,6 +1,6 @@
 #include "kernels/phasor/phasor_filter.h"
 
-#include "kernels/dsp/windows.h"
+#include <gnuradio/gridfreq/kernels/dsp/windows.h>
 
 #include <algorithm>
 

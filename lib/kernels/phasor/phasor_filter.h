@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/dsp/front_end.h"
-#include "kernels/dsp/numeric.h"
+#include <gnuradio/gridfreq/kernels/dsp/numeric.h>
 
 namespace gridfreq {
 

@@ -1,17 +1,17 @@
-#include "kernels/reporting/chain_reporter.h"
+#include <gnuradio/gridfreq/kernels/reporting/chain_reporter.h>
 
 #include <algorithm>
 
 namespace gridfreq {
 
 ChainReporter::ChainReporter(ChainSettings settings, const TrackerSettings& supervisor, int stride)
-    : tolerance(supervisor.tolerance), settings_(std::move(settings)),
-      sample_rate_(supervisor.sample_rate), nominal_(supervisor.nominal),
-      report_rate_(supervisor.report_rate / stride), cycle_(sample_rate_ / nominal_),
-      stride_(stride), streams_(settings_.response.empty() ? 1 : 3) {}
+    : settings_(std::move(settings)), sample_rate_(supervisor.sample_rate),
+      nominal_(supervisor.nominal), report_rate_(supervisor.report_rate / stride),
+      cycle_(sample_rate_ / nominal_), stride_(stride),
+      streams_(settings_.response.empty() ? 1 : 3) {}
 
 void ChainReporter::process(const float* const* estimates, size_t count,
-                            std::deque<Report>& supervised) {
+                            std::deque<Report>& supervised, double tolerance) {
     for (size_t k = 0; k < streams_.size(); ++k)
         streams_[k].append(estimates[k], count);
     supervised_.insert(supervised_.end(), supervised.begin(), supervised.end());
@@ -25,7 +25,7 @@ void ChainReporter::process(const float* const* estimates, size_t count,
         if (end >= streams_[0].end() || supervised_.back().position < end - cycle_)
             break;
         if (supervisor.index % stride_ == 0)
-            reports.push_back(measure(supervisor));
+            reports.push_back(measure(supervisor, tolerance));
     }
     if (next_ == 0)
         return;
@@ -66,8 +66,9 @@ void ChainReporter::add_phasor(Report& report) const {
         std::remainder(*streams_[2].at(n) - std::arg(gain) + wrapped_angle(turns), two_pi);
 }
 
-Report ChainReporter::measure(const Report& supervisor) {
+Report ChainReporter::measure(const Report& supervisor, double tolerance) {
     Report report{supervisor.index, supervisor.position};
+    report.origin = supervisor.origin;
     const double centre = report.position + settings_.delay, oldest = centre - settings_.memory;
     const bool is_filled = oldest >= 0 && centre - cycle_ >= streams_[0].begin();
     // The chain remembers more than one report does. Doubt alone is counted below, not passed on.
@@ -81,7 +82,7 @@ Report ChainReporter::measure(const Report& supervisor) {
     if (report.status & ~(status::disturbed | status::clipped))
         report.status &= ~status::disturbed;
 
-    const double estimate = is_filled ? mean_frequency(centre) * supervisor.clock : unknown;
+    const double estimate = is_filled ? mean_frequency(centre) : unknown;
     if (is_measured(report.status)) {
         if (supervisor.frequency < settings_.lowest || supervisor.frequency > settings_.highest)
             report.flag(Reason::frequency_range);

@@ -1,280 +1,67 @@
-#include "kernels/reporting/tracker.h"
-
-#include "kernels/dsp/arctangent.h"
-#include "kernels/supervision/thresholds.h"
-
-#include <utility>
+#include "kernels/reporting/tracker_engine.h"
 
 namespace gridfreq {
-namespace {
-
-constexpr double lowest_tuning = 0.17;    // times nominal
-constexpr double highest_tuning = 0.34;   // cycles a sample; the image must stay apart
-constexpr double longest_filled_gap = 60; // seconds
-constexpr int most_retunes = 3;
-
-const TrackerSettings& checked(const TrackerSettings& settings) {
-    require_sample_rate(settings.sample_rate, settings.nominal);
-    require_range("report_rate", settings.report_rate, 0.01,
-                  std::min(settings.sample_rate, 100 * settings.nominal), "reports/s");
-    require_phases(settings.phases);
-    return settings;
-}
-
-} // namespace
 
 Tracker::Tracker(const TrackerSettings& settings)
-    : settings_(checked(settings)), time_base_(settings.sample_rate),
-      front_end_(settings.sample_rate / settings.nominal, settings.phases, 0),
-      nominal_period_(waveform_rate() / settings.nominal),
-      bank_(settings.profile, nominal_period_, settings.nominal, settings.report_rate,
-            front_end_.decimator()),
-      probe_bank_(Profile::protection, nominal_period_, settings.nominal, settings.nominal,
-                  front_end_.decimator()),
-      watch_(nominal_period_),
-      steps_per_report_(
-          std::ceil(settings.nominal / bank_.narrowing() / settings.report_rate - 1e-9)),
-      step_rate_(steps_per_report_ * settings.report_rate) {
+    : engine_(std::make_unique<Engine>(settings, reports)) {
     set_clip_level(settings.clip_level);
     set_tolerance(settings.tolerance);
 }
 
-double Tracker::latency() {
-    const int reach = bank_.tuned_to(1 / nominal_period_).reach();
-    return reach / waveform_rate() + front_end_.decimator().first_centre() / time_base_.rate();
-}
+Tracker::~Tracker() = default;
+
+void Tracker::process(const float* const* phases, size_t count) { engine_->process(phases, count); }
+
+bool Tracker::set_time(Timestamp stamp, double slack) { return engine_->set_time(stamp, slack); }
+
+void Tracker::set_rate(double rate) { engine_->time_base_.set_rate(engine_->consumed_, rate); }
+
+void Tracker::set_rate_uncertainty(double share) { engine_->rate_uncertainty_ = share; }
+
+double Tracker::rate_uncertainty() const { return engine_->rate_uncertainty_; }
 
 void Tracker::set_clip_level(double level) {
-    front_end_.clip_level = require_range("clip_level", level, 0, 1e30);
+    engine_->front_end_.clip_level = engine_->settings_.clip_level =
+        require_range("clip_level", level, 0, 1e30);
 }
 
 void Tracker::mark_clipped(int64_t count) {
-    front_end_.mark_clipped(nearest(waveform_position(consumed_)),
-                            nearest(waveform_position(consumed_ + count - 1)));
+    Engine& e = *engine_;
+    e.front_end_.mark_clipped(nearest(e.waveform_position(e.consumed_)),
+                              nearest(e.waveform_position(e.consumed_ + count - 1)));
 }
 
 void Tracker::set_tolerance(double hertz) {
-    settings_.tolerance = require_range("tolerance", hertz, 1e-6, 1e4, "Hz");
+    engine_->settings_.tolerance = require_range("tolerance", hertz, 1e-6, 1e4, "Hz");
 }
 
-void Tracker::set_rate(double rate) { time_base_.set_rate(consumed_, rate); }
+void Tracker::carry_on(Tracker& earlier) {
+    Engine &e = *engine_, &old = *earlier.engine_;
+    reports = std::move(earlier.reports);
+    e.rate_uncertainty_ = old.rate_uncertainty_;
+    e.time_base_ = old.time_base_.counted_from(old.consumed_, e.settings_.sample_rate);
+    e.next_step_ = std::ceil(old.next_time() * e.step_rate_ - 1e-6);
+    e.restart(old.consumed_ > 0);
+}
 
 void Tracker::skip(int64_t samples) {
-    consumed_ += samples;
-    restart(false);
-    align_grid();
+    engine_->consumed_ += samples;
+    engine_->restart(false);
+    engine_->align_grid();
 }
 
-void Tracker::align_grid() {
-    next_step_ = std::ceil(time_base_.time_at(consumed_) * step_rate_ - 1e-6);
+const TrackerSettings& Tracker::settings() const { return engine_->settings_; }
+
+double Tracker::elapsed() const {
+    const TimeBase& time_base = engine_->time_base_;
+    return time_base.time_at(engine_->consumed_) - time_base.origin().fraction;
 }
 
-void Tracker::set_time(Timestamp stamp) {
-    const TimeBase before = time_base_;
-    const bool jumped = time_base_.set_time(consumed_, stamp);
-    if (consumed_ == 0)
-        align_grid();
-    if (!jumped)
-        return;
-    restart(true);
-    const double last = before.time_at(consumed_), resumed = time_base_.time_at(consumed_);
-    if (resumed < last - longest_filled_gap || resumed > last + longest_filled_gap) {
-        const size_t known = reports.size();
-        while (next_time() < last)
-            emit_unmeasured(Reason::missing_samples);
-        for (size_t k = known; k < reports.size(); ++k)
-            reports[k].position = consumed_;
-        align_grid();
-        segment_.is_gap_unreported = true;
-    }
-    // Otherwise the grid goes on unbroken: try_report() finds no samples for the missing time, and
-    // after a small step back it says gap once and waits until time has caught up.
-}
-
-void Tracker::restart(bool is_gap) {
-    front_end_.reset();
-    watch_.reset();
-    uncertainty_.reset();
-    segment_ = {};
-    segment_.start = consumed_;
-    segment_.follows_gap = segment_.is_gap_unreported = is_gap;
-}
-
-double Tracker::waveform_position(double input_position) const {
-    const Decimator& decimator = front_end_.decimator();
-    return (input_position - segment_.start - decimator.first_centre()) / decimator.factor();
-}
-
-void Tracker::process(const float* const* phases, size_t count) {
-    const size_t slice = 1024 * static_cast<size_t>(front_end_.decimator().factor());
-    for (size_t done = 0; done < count; done += slice) {
-        const size_t length = std::min(slice, count - done);
-        front_end_.process(phases, done, length);
-        consumed_ += length;
-        while (try_report()) {
-        }
-        // Room for the widest window, should the next report retune to it.
-        const double widest = bank_.longest_reach(1.01 * nominal_period_ / lowest_tuning);
-        const int64_t oldest =
-            std::min(watch_.position() - watch_.reach(),
-                     nearest(waveform_position(time_base_.position_at(next_time())) - widest));
-        front_end_.release_before(oldest);
-        watch_.release_before(std::min(oldest, uncertainty_.oldest()));
-    }
-}
-
-void Tracker::emit(Report report) {
-    if (next_step_ % steps_per_report_ == 0) {
-        report.index = next_step_ / steps_per_report_;
-        report.position = time_base_.position_at(next_time());
-        if (report.status == status::gap) // it has no sample of its own; the gap's place stands in
-            report.position = std::max<double>(report.position, segment_.start);
-        report.clock = time_base_.rate() / settings_.sample_rate;
-        reports.push_back(report);
-        segment_.is_gap_unreported = false;
-    }
-    ++next_step_;
-    segment_.retunes = 0;
-    segment_.follows_watch = !is_measured(report.status) || step_rate_ < settings_.nominal;
-}
-
-void Tracker::emit_unmeasured(Reason reason) {
-    Report report;
-    report.flag(reason);
-    emit(report);
-}
-
-const Tone& Tracker::interferer() const {
-    // Class M's own stop band does better than a tone extrapolated over its long window.
-    static const Tone none;
-    return settings_.profile == Profile::protection ? watch_.interferer() : none;
-}
-
-Estimate Tracker::estimate(const PhasorFilter& filter, int64_t middle) {
-    const Waveform& waveform = front_end_.waveform();
-    const Tone& tone = interferer();
-    std::array<const float*, max_channels> x{};
-    for (int k = 0; k < waveform.channels; ++k)
-        x[k] = excerpt_.read(waveform, k, middle - filter.reach() - filter.padding(),
-                             middle + filter.reach(), tone) +
-               filter.padding();
-    // At one report a cycle, the last report's third phasor is usually this one's first.
-    auto& carried = segment_.carried;
-    const bool follows_on =
-        !tone && carried.filter == &filter && carried.centre == middle - filter.spacing();
-    const Estimate found =
-        filter.estimate(x, waveform.channels, follows_on ? &carried.phasor : nullptr);
-    carried = {tone ? nullptr : &filter, middle + filter.spacing(), found.late};
-    return found;
-}
-
-bool Tracker::try_report() {
-    const Waveform& waveform = front_end_.waveform();
-    const PeriodLock& lock = watch_.lock();
-    const double centre = waveform_position(time_base_.position_at(next_time()));
-    const int64_t middle = nearest(centre);
-    const PhasorFilter*& filter = segment_.filter;
-    const auto tune = [&](double frequency) {
-        const double highest =
-            std::min(threshold::highest_sought / nominal_period_, highest_tuning);
-        filter = &bank_.tuned_to(std::clamp(frequency, lowest_tuning / nominal_period_, highest));
-    };
-
-    // The window's length depends on its tuning, and the tuning on what the window holds.
-    Estimate found{};
-    for (;;) {
-        const bool follows_watch = segment_.follows_watch && segment_.retunes == 0;
-        if (follows_watch)
-            tune(1 / (lock.locked() ? lock.period() : nominal_period_));
-        const int64_t first = middle - filter->reach(), end = middle + filter->reach() + 1;
-        if (end > waveform.end())
-            return false;
-        if (watch_.position() < end) {
-            watch_.advance(waveform, end);
-            if (follows_watch)
-                continue;
-        }
-        if (first < 0) {
-            emit_unmeasured(segment_.follows_gap ? Reason::missing_samples : Reason::starting);
-            return true;
-        }
-        found = estimate(*filter, middle);
-        if (FilterBank::covers(*filter, found.frequency) || !lock.armed() ||
-            watch_.breaks().large.touches(first, end) || segment_.retunes == most_retunes)
-            break;
-        ++segment_.retunes;
-        tune(found.frequency);
-    }
-
-    Report report = judge(*filter, found, middle);
-    fill(report, *filter, found, centre - middle);
-    if (segment_.is_gap_unreported)
-        emit_unmeasured(Reason::missing_samples);
-    else
-        emit(report);
-    return true;
-}
-
-Report Tracker::judge(const PhasorFilter& filter, const Estimate& estimate, int64_t middle) {
-    const Waveform& waveform = front_end_.waveform();
-    const PeriodLock& lock = watch_.lock();
-    const int64_t first = middle - filter.reach(), last = middle + filter.reach();
-    uncertainty_.follow({waveform, filter, probe_bank_.beside(filter), interferer(), middle},
-                        watch_);
-
-    Report report;
-    report.flag(
-        judge_window({first, middle, waveform.invalid.touches(first, last),
-                      watch_.breaks().large.touches(first, last), lock.armed(), lock.trusted_from(),
-                      lock.lost_at(), watch_.position(), lock.period(), nominal_period_,
-                      lock.level(), estimate, filter.frequency(), segment_.last_amplitude}));
-    if (report.status == status::good) {
-        const double rate = waveform_rate();
-        const Doubts doubts{uncertainty_.assess(watch_, estimate, filter.frequency()).times(rate),
-                            rate_uncertainty_ * estimate.frequency * rate};
-        const double jump_cost =
-            settings_.profile == Profile::protection ? unlimited : threshold::measurement_jump_cost;
-        report.flag(judge_measurement(
-            doubts, {settings_.tolerance, for_nominal(jump_cost, settings_.nominal)}));
-        if (is_measured(report.status))
-            report.uncertainty = doubts.total();
-    }
-    if (report.status != status::gap && waveform.clipped.touches(first, last))
-        report.flag(Reason::clip_level);
-    return report;
-}
-
-void Tracker::fill(Report& report, const PhasorFilter& filter, const Estimate& estimate,
-                   double offset) {
-    Complex phasor = estimate.phasor;
-    double frequency = filter.frequency();
-    const double amplitude = std::sqrt(std::norm(phasor)), rate = waveform_rate();
-    if (is_measured(report.status)) {
-        report.frequency = (estimate.frequency + estimate.rocof * offset) * rate;
-        report.rocof = estimate.rocof * rate * rate;
-        segment_.last_amplitude = amplitude;
-        // A misfit may be the first sign of a break, whose false frequency must not spread.
-        if (report.reason != Reason::misfit) {
-            frequency = estimate.frequency;
-            phasor = filter.corrected(phasor, frequency, estimate.rocof) *
-                     (1 + estimate.amplitude_slope * offset);
-            segment_.held_frequency = report.frequency;
-            segment_.held_rocof = report.rocof;
-        }
-    } else if (report.status & status::disturbed) {
-        report.frequency = segment_.held_frequency;
-        report.rocof = segment_.held_rocof;
-    } else {
-        if (report.status & status::no_signal)
-            report.magnitude = amplitude / sqrt2;
-        return;
-    }
-    const Decimator& decimator = front_end_.decimator();
-    report.magnitude =
-        std::sqrt(std::norm(phasor)) / sqrt2 * decimator.gain_ratio(filter.frequency(), frequency);
-    const double reference = next_step_ * (settings_.nominal / step_rate_);
-    report.angle = wrapped_angle(arctangent(phasor.imag(), phasor.real()) / two_pi +
-                                 frequency * offset - (reference - nearest(reference)));
+double Tracker::latency() {
+    Engine& e = *engine_;
+    const int reach = e.bank_.tuned_to(1 / e.nominal_period_).reach();
+    return reach / e.waveform_rate() +
+           e.front_end_.decimator().first_centre() / e.time_base_.rate();
 }
 
 } // namespace gridfreq

@@ -1,6 +1,6 @@
 #include "kernels/supervision/comb.h"
 
-#include "kernels/dsp/vectorised.h"
+#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
 
 #include <cstring>
 

@@ -1,8 +1,8 @@
 // Least squares on points, with the columns chosen one at a time.
 #pragma once
 
-#include "kernels/dsp/numeric.h"
 #include "kernels/supervision/predictor.h"
+#include <gnuradio/gridfreq/kernels/dsp/numeric.h>
 
 namespace gridfreq {
 

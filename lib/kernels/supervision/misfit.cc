@@ -1,9 +1,9 @@
 #include "kernels/supervision/misfit.h"
 
 #include "kernels/dsp/least_squares.h"
-#include "kernels/dsp/vectorised.h"
 #include "kernels/supervision/growing_fit.h"
 #include "kernels/supervision/thresholds.h"
+#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
 
 #include <tuple>
 

@@ -1,7 +1,7 @@
 #include "kernels/supervision/predictor.h"
 
-#include "kernels/dsp/numeric.h"
-#include "kernels/dsp/vectorised.h"
+#include <gnuradio/gridfreq/kernels/dsp/numeric.h>
+#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "kernels/supervision/responses.h"
 
 #include "kernels/dsp/least_squares.h"
-#include "kernels/dsp/windows.h"
+#include <gnuradio/gridfreq/kernels/dsp/windows.h>
 
 #include <numeric>
 

@@ -1,8 +1,9 @@
 // Whether a report is good: pure functions of what was measured and what the watch saw.
 #pragma once
 
-#include "kernels/supervision/status.h"
 #include "kernels/supervision/uncertainty.h"
+#include <gnuradio/gridfreq/kernels/reporting/settings.h>
+#include <gnuradio/gridfreq/kernels/reporting/status.h>
 
 namespace gridfreq {
 
@@ -24,13 +25,6 @@ struct Evidence {
 
 /// Why a window gives no measurement, if it gives none.
 Reason judge_window(const Evidence& evidence);
-
-/// A limit in hertz for grids up to 60 Hz, in proportion above.
-inline double for_nominal(double hertz, double nominal) {
-    return hertz * std::max(1.0, nominal / 60);
-}
-
-inline double default_tolerance(double nominal) { return for_nominal(0.05, nominal); }
 
 /// In hertz.
 struct Allowance {

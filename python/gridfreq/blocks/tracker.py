@@ -1,8 +1,10 @@
 """The tracker block."""
 
 from .. import _native
+from ..checks import checked, require_choice
 
 
+@checked
 class tracker(_native.Tracker):
     """Measure frequency, ROCOF and the phasor, and flag every report that cannot be trusted.
 
@@ -11,10 +13,13 @@ class tracker(_native.Tracker):
     with ``rx_time`` and ``rx_rate`` tags. Trailing outputs may stay unconnected. An ``rx_time`` tag
     on the first input puts the report grid on the UTC second, and a later one that jumps is a gap.
 
+    What is unknown is NaN, as in the first reports, and a stock IIR filter keeps a NaN for ever.
+    Before one, set `hold_last_good`.
+
     Parameters
     ----------
     sample_rate : float
-        Samples/s, from six a nominal cycle to 10^7.
+        Samples/s, from six a nominal cycle to 10^7, if the input does not tell its own.
     nominal : float
         Hz. The tracker follows 0.2 to 2 times this.
     profile : {"measurement", "protection"}
@@ -24,12 +29,22 @@ class tracker(_native.Tracker):
     phases : {1, 3}
         Three give the positive sequence.
     clip_level : float
-        A sample this large sets ``clipped``; 0 turns the check off.
+        A sample this large sets ``clipped``; 0 turns the check off. `set_clip_level` changes it
+        while running.
     tolerance : float, optional
         Hz. A report whose uncertainty is over this is ``uncertain``. By default 0.05, and in
         proportion for a nominal above 60 Hz. `set_tolerance` changes it while running.
     explain : bool
         Add a seventh output: why each report was flagged (bytes, see `Reason`).
+    input_type : {"float", "complex"}
+        Complex is one phase as IQ samples, down to one a nominal cycle. The line at the positive
+        frequency is measured: ``exp(2πj f t)`` has the magnitude of ``cos(2π f t)``.
+    centre_frequency : float
+        Hz that complex input is tuned to, so that the mains lies in it at its frequency less this.
+        `set_centre_frequency` changes it while running.
+    hold_last_good : bool
+        Give the last good frequency, ROCOF, magnitude and angle in place of NaN; before there is
+        one, nominal and zeros. The status does not change. `set_hold_last_good` changes it.
     """
 
     def __init__(
@@ -43,11 +58,26 @@ class tracker(_native.Tracker):
         clip_level: float = 0,
         tolerance: float | None = None,
         explain: bool = False,
+        input_type: str = "float",
+        centre_frequency: float = 0,
+        hold_last_good: bool = False,
     ) -> None:
         rate = nominal if report_rate is None else report_rate
-        super().__init__(
-            _native.TrackerSettings(
-                sample_rate, nominal, profile, rate, phases, clip_level, tolerance
-            ),
-            explain,
+        is_complex = require_choice("input_type", input_type, ("float", "complex")) == "complex"
+        settings = _native.TrackerSettings(
+            sample_rate, nominal, profile, rate, phases, clip_level, tolerance, is_complex
         )
+        super().__init__(settings, explain, centre_frequency)
+        self.set_hold_last_good(hold_last_good)
+
+    def set_clip_level(self, clip_level: float) -> None:
+        super().set_clip_level(clip_level)
+
+    def set_tolerance(self, tolerance: float | None) -> None:
+        super().set_tolerance(tolerance)
+
+    def set_centre_frequency(self, centre_frequency: float) -> None:
+        super().set_centre_frequency(centre_frequency)
+
+    def set_hold_last_good(self, hold_last_good: bool) -> None:
+        super().set_hold_last_good(hold_last_good)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from ..checks import with_advice
+from ..runtime.errors import place_in_estimator, sentence
 from . import compare, conformance, demo, events, grc, harmonics, info, papers, track
 from .terminal import MessageHandler, say
 
@@ -45,11 +45,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as into `head`: the reader has what it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return 0
-    except (ValueError, OSError) as error:
-        say(f"gridfreq: {error}")
-        return 2
-    except ImportError as error:
-        say(f"gridfreq: {with_advice(error)}")
+    except Exception as error:
+        if not (isinstance(error, ValueError | OSError | ImportError) or place_in_estimator(error)):
+            raise
+        say(f"gridfreq: {sentence(error)}")
         return 2
     except KeyboardInterrupt:
         return 130

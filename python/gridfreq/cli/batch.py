@@ -111,7 +111,7 @@ def _executor(options: argparse.Namespace, files: int) -> Iterator[Executor]:
     if options.scheduler is None:
         jobs = require_count(
             "--jobs",
-            len(os.sched_getaffinity(0)) if options.jobs is None else options.jobs,
+            _cores() if options.jobs is None else options.jobs,
             1,
             4096,
         )
@@ -154,6 +154,11 @@ def _summary_row(file: Path, future: Future[tuple[dict[str, Any], list[str]]]) -
     for warning in warnings:
         say(f"gridfreq: warning: {file}: {warning}")
     return np.array([tuple({**cells, **measured, "input": str(file)}.values())], _ROW)
+
+
+def _cores() -> int:
+    """Those that this process may use, where the system tells."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_batch(options: argparse.Namespace) -> int:

@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from ..methods import METHODS, PROFILES
-from .options import add_input, add_output, add_tolerance
+from ..methods import METHODS, PROFILES, resolved
+from .options import MethodChoices, add_input, add_output, add_tolerance
 from .terminal import aligned, progress_bar, say
 
 _FEWEST_CYCLES = 16  # the tracker's window and its start
@@ -20,6 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the tracker's (default: %(default)s)",
     )
     add_tolerance(parser.add_argument)
+    parser.add_argument(
+        "--method",
+        action="append",
+        default=[],
+        choices=MethodChoices(METHODS),
+        metavar="FILE.py:NAME",
+        help="a python_estimator of your own, to run beside the others; may be repeated",
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -43,8 +51,12 @@ def run(options: argparse.Namespace) -> int:
         "rms_difference_hz": "%.5f",
         "worst_difference_hz": "%.5f",
     }
+    methods: dict[str, str | type] = {name: name for name in METHODS}
+    for given in options.method:
+        name = given.rpartition(":")[2]
+        methods[given if name in methods else name] = resolved(given)
     trends, rows, reference = {}, [], None
-    with open_job(options) as job, progress_bar(len(METHODS), "methods") as bar:
+    with open_job(options) as job, progress_bar(len(methods), "methods") as bar:
         source = job.source
         if source.recording.live:
             raise source.recording.error(
@@ -54,7 +66,7 @@ def run(options: argparse.Namespace) -> int:
             raise source.recording.error(
                 f"too short: comparing needs {_FEWEST_CYCLES} cycles; gridfreq track measures less"
             )
-        for method in METHODS:
+        for name, method in methods.items():
             summary = job.summary if reference is None else Summary(source.nominal)
             difference = Difference(source.nominal, reference)
             reference = reference or difference
@@ -75,10 +87,10 @@ def run(options: argparse.Namespace) -> int:
                     "the tracker has no report within the tolerance to compare with; "
                     "gridfreq track says why, and --tolerance widens it"
                 )
-            trends[method] = difference.trend
+            trends[name] = difference.trend
             rows.append(
                 (
-                    method,
+                    name,
                     summary.good_share,
                     difference.frequency.median,
                     difference.frequency.minimum,
@@ -101,7 +113,7 @@ def run(options: argparse.Namespace) -> int:
         shares = zip(lines, ("flagged", *flagged), strict=True)
         print(aligned([[line[0], *line[2:], share] for line, share in shares]))
     else:
-        say("flagged: " + ", ".join(map(" ".join, zip(METHODS, flagged, strict=True))))
+        say("flagged: " + ", ".join(map(" ".join, zip(methods, flagged, strict=True))))
         table = job.table([Column(name, name, format) for name, format in formats.items()])
         table.write(
             np.array(rows, [(name, object if f == TEXT else float) for name, f in formats.items()]),

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from ..checks import require_count
 from ..methods import PROFILES
+from ..methods.loading import load
+from ..runtime.errors import place_in_estimator
 from .options import add_method_choice
 from .terminal import aligned, progress_bar, say
 
@@ -94,7 +96,7 @@ def run(options: argparse.Namespace) -> int:
     files = require_writable(options.json), require_writable(options.html)
     if options.function or options.block:
         subject = (subjects.function_subject if options.function else subjects.block_subject)(
-            subjects.load(name)
+            load(name)
         )
     else:
         subject = subjects.method_subject(name)
@@ -149,7 +151,8 @@ def run(options: argparse.Namespace) -> int:
         try:
             results = results_of(setup, options.group or ("all" if is_plain else "standard"))
         except Exception as error:
-            raise ValueError(f"{name}: {type(error).__name__}: {error}") from error
+            place = place_in_estimator(error) or name
+            raise ValueError(f"{place}: {type(error).__name__}: {error}") from error
         if results:
             runs.append((setup, results))
             print(f"{name}: {setup.describe()}")

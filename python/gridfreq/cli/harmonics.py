@@ -29,16 +29,11 @@ def run(options: argparse.Namespace) -> int:
     from ..blocks.harmonics import MAX_ORDERS
     from ..checks import require_count
     from ..sinks.spectrum_plot import SpectrumSummary, plot_spectra
-    from ..sinks.tables import FREQUENCY, STATUS, TIME, Column
+    from ..sinks.tables import spectrum_columns
     from .job import open_job
 
-    orders = range(require_count("--orders", options.orders, 1, MAX_ORDERS) + 1)
-    columns = [TIME, FREQUENCY, Column("thd", "thd", "%.6g"), STATUS]
-    columns += [Column(f"h{k}_rms", "magnitude", "%.6g", k) for k in orders]
-    columns += [Column(f"h{k}_rad", "phase", "%.5f", k) for k in orders]
-    if options.method == "iec":
-        columns += [Column(f"ih{k}_rms", "interharmonic", "%.6g", k) for k in orders]
-
+    orders = require_count("--orders", options.orders, 1, MAX_ORDERS)
+    columns = spectrum_columns(orders, options.method == "iec")
     spectrum = SpectrumSummary(options.orders)
     with open_job(options) as job:
         writers = [*job.writers(job.table(columns)), spectrum]

@@ -203,7 +203,9 @@ class Job:
 
 @contextmanager
 def open_job(options: argparse.Namespace, quiet: bool = False) -> Iterator[Job]:
-    require_apart([options.input], [options.output, options.plot])
+    given = getattr(options, "method", [])
+    methods = [name.rpartition(":")[0] for name in ([given] if isinstance(given, str) else given)]
+    require_apart([options.input, *filter(None, methods)], [options.output, options.plot])
     if options.plot:
         require_plot_path(options.plot)
     log = LogFile(options.output or "-", append=options.append, daily=options.daily)

@@ -52,13 +52,20 @@ def add_input(parser: argparse.ArgumentParser, positional: bool = True) -> None:
     )
 
 
+class MethodChoices(tuple[str, ...]):
+    """The built-in methods, and any FILE.py:NAME."""
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or ":" in str(name)
+
+
 def add_method_choice(add: Callable[..., object]) -> None:
     add(
         "--method",
-        choices=METHODS,
+        choices=MethodChoices(METHODS),
         default="tracker",
         metavar="M",
-        help="%(choices)s (default: tracker)",
+        help="%(choices)s, or FILE.py:NAME for a python_estimator of your own (default: tracker)",
     )
 
 

@@ -11,29 +11,15 @@ from ..sinks.plot import plot_reports
 from ..sinks.pmu.frames import Frames
 from ..sinks.pmu.server import PmuServer
 from ..sinks.tables import (
-    FREQUENCY,
-    MAGNITUDE,
+    INTERVAL_COLUMNS,
     REASON,
     REPORT_COLUMNS,
-    STATUS,
-    TIME,
     UNCERTAINTY,
-    Column,
 )
 from ..sinks.trend import ReportTrend
 from ..sinks.writer_sink import Writer
 from .job import Job, open_job
 from .terminal import say
-
-INTERVAL_COLUMNS = (
-    TIME,
-    FREQUENCY,
-    Column("frequency_min_hz", "minimum", "%.6f"),
-    Column("frequency_max_hz", "maximum", "%.6f"),
-    MAGNITUDE,
-    Column("good_share", "good_share", "%.4f"),
-    STATUS,
-)
 
 
 class _IntervalWriter:

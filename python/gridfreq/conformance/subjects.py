@@ -1,8 +1,6 @@
 """What the bench can test: our methods, and a user's function or block."""
 
-import importlib
 import inspect
-import runpy
 from collections.abc import Callable
 from typing import Any
 
@@ -10,14 +8,16 @@ import numpy as np
 
 from ..analysis import run_block, run_tracking
 from ..arrays import array_input, pass_on, through
-from ..checks import InputError
+from ..methods import resolved
 from ..reports import FULL_REPORT, MEASURED, REPORT_STREAMS, Array
 from ..sinks.writer_sink import Collector
 from ..sources.chunks import Chunk
 from .setup import Setup, Subject
 
 
-def method_subject(method: str) -> Subject:
+def method_subject(name: str | type) -> Subject:
+    method = resolved(name)
+
     def subject(samples: Array, setup: Setup) -> Array:
         collector = Collector(FULL_REPORT)
         pass_on(
@@ -96,18 +96,3 @@ def block_subject(factory: Callable[..., Any]) -> Subject:
         return _as_reports({"time": time, "frequency": np.interp(time, described, hertz)})
 
     return subject
-
-
-def load(reference: str) -> Callable[..., Any]:
-    """``file.py:name`` or ``module:name``."""
-    place, _, name = reference.rpartition(":")
-    if not place:
-        raise InputError(f"{reference}: write it as file.py:name or module:name")
-    try:
-        if place.endswith(".py"):
-            return runpy.run_path(place)[name]
-        return getattr(importlib.import_module(place), name)
-    except (KeyError, AttributeError):
-        raise InputError(f"{place} defines no {name}") from None
-    except (ImportError, OSError, SyntaxError) as error:
-        raise InputError(f"{place}: cannot be loaded: {error}") from None

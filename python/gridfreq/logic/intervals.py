@@ -18,15 +18,17 @@ from ..reports import (
     runs,
 )
 
-INTERVAL_VALUES = ("frequency", "minimum", "maximum", "magnitude", "good_share")
+_VALUES = ("frequency", "minimum", "maximum", "magnitude", "good_share")
 INTERVAL = np.dtype(
     [
         ("time", "f8"),
-        *((name, "f8") for name in INTERVAL_VALUES),
+        *((name, "f8") for name in _VALUES),
         ("status", "u1"),
         ("uncertainty", "f8"),
     ]
 )
+
+INTERVAL_STREAMS = [np.float32] * len(_VALUES) + [np.uint8]
 
 _LONGEST_BRIDGE = 2.0  # seconds; a glitch is shorter than this even at ten reports a second
 _LEAST_COVERAGE = 0.9  # of an interval at either end of the input
@@ -75,9 +77,11 @@ class Intervals:
     def add(self, reports: Array, origin: Instant) -> Array:
         """Returns the intervals that these reports complete."""
         reports = self._without_glitches(as_rows(reports, FULL_REPORT))
-        self._offset = math.fmod(origin.seconds, self.length) + origin.fraction
-        index = np.floor((reports["time"] + self._offset) / self.length + 1e-7).astype(np.int64)
+        offset = math.fmod(origin.seconds, self.length) + origin.fraction
         rows = []
+        if offset != self._offset:  # the time of day has become known, and moves the ticks
+            rows, self._offset, self._last = self._row(), offset, (np.empty(0), np.empty(0))
+        index = np.floor((reports["time"] + self._offset) / self.length + 1e-7).astype(np.int64)
         for start, stop in runs(index):
             if self._sums is not None and self._sums.index != index[start]:
                 # The report on the tick ends one interval and begins the next.

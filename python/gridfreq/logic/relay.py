@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import require_choice, require_range
+from ..checks import WrongType, require_choice, require_range
 from ..reports import FULL_REPORT, Array, Status, as_rows, has_measured, is_within_tolerance
 
 # Uncertainties. Noise passes one of them in a hundred reports, and two in ten million.
@@ -124,6 +125,10 @@ def _doubts(reports: Array) -> Array:
     return np.where(np.isnan(stated), np.where(is_sure, 0, np.inf), margin)
 
 
+def _listed(stage: Any) -> tuple[Any, ...]:
+    return () if isinstance(stage, str) else tuple(stage)
+
+
 class Relay:
     """Stages that act on measured reports only.
 
@@ -140,18 +145,40 @@ class Relay:
         block_below: float = 0,
         rocof_window: float = 0.1,
     ) -> None:
-        chosen = [*(PRESETS[require_choice("preset", preset, PRESETS)] if preset else ())]
-        chosen += [stage if isinstance(stage, Stage) else Stage(*stage) for stage in stages]
-        if not chosen:
-            raise ValueError(f"a relay needs stages, or a preset: {', '.join(PRESETS)}")
-        self.names = [stage.name for stage in chosen]
-        self._states = [_StageState(stage) for stage in chosen]
+        self._states: list[_StageState] = []
+        self._retired: list[_StageState] = []
+        self.set_stages(stages, preset)
         self.set_block_below(block_below)
-        self._rocof_window = require_range("rocof_window", rocof_window, 0.001, 10, "s")
+        self.set_rocof_window(rocof_window)
         self._recent = np.empty((2, 0))
 
+    def set_stages(
+        self, stages: Sequence[Stage | Sequence[Any]], preset: str | None = None
+    ) -> None:
+        chosen = [*(PRESETS[require_choice("preset", preset, PRESETS)] if preset else ())]
+        try:
+            chosen += [
+                stage if isinstance(stage, Stage) else Stage(*_listed(stage)) for stage in stages
+            ]
+        except TypeError:
+            raise WrongType(
+                f"stages must be a list such as [('under', 49.0, 0.2)], got {stages!r}"
+            ) from None
+        if not chosen:
+            raise ValueError(f"a relay needs stages, or a preset: {', '.join(PRESETS)}")
+        states = [_StageState(stage) for stage in chosen]
+        for old, new in zip_longest(self._states, states):
+            if old and new and old.stage.kind == new.stage.kind:
+                new.since, new.tripped = old.since, old.tripped
+            elif old and old.since is not None:
+                self._retired.append(old)
+        self._states, self.names = states, [stage.name for stage in chosen]
+
     def set_block_below(self, block_below: float) -> None:
-        self._block_below = require_range("block_below", block_below, 0, 1e30)
+        self.block_below = require_range("block_below", block_below, 0, 1e30)
+
+    def set_rocof_window(self, rocof_window: float) -> None:
+        self._rocof_window = require_range("rocof_window", rocof_window, 0.001, 10, "s")
 
     def add(self, reports: Array, report_rate: float) -> tuple[Array, list[Event]]:
         """Returns, for each report, whether any stage is tripped; and the events in order."""
@@ -168,8 +195,11 @@ class Relay:
         is_absent = (
             reports["status"] & int(Status.NO_SIGNAL | Status.GAP | Status.OUT_OF_RANGE)
         ) != 0
-        blocked = is_absent | (reports["magnitude"] < self._block_below)
+        blocked = is_absent | (reports["magnitude"] < self.block_below)
         trips, events = np.zeros(len(reports), bool), []
+        while self._retired and len(reports):
+            name = self._retired.pop().stage.name
+            events.append(Event(float(reports["time"][0]), "reset", name, np.nan))
         for state in self._states:
             is_rocof = state.stage.kind == "rocof"
             value, margin = (rocof, rocof_doubt) if is_rocof else (frequency, doubt)

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-#: A block's name and its options. Cut-off frequencies are multiples of nominal.
-Part = tuple[str, Mapping[str, Any]]
+from ..checks import require_choice
+from .loading import as_estimator
+
+#: A block's name or class, and its options. Cut-off frequencies are multiples of nominal.
+Part = tuple[Any, Mapping[str, Any]]
 
 
 class Method(NamedTuple):
@@ -34,3 +37,19 @@ CHAINS = {
 METHODS = ("tracker", *CHAINS)
 PROFILES = ("measurement", "protection")
 HARMONIC_METHODS = ("iec", "qsi", "interpolated-dft", "matched-window", "fdi")
+
+_USERS_SPAN = 0.8
+
+
+def resolved(method: Any) -> Any:
+    """A name in `METHODS`, or a user's estimator: its class, which ``FILE.py:NAME`` may name."""
+    if isinstance(method, str) and ":" not in method:
+        return require_choice("method", method, METHODS)
+    return as_estimator(method)
+
+
+def chain_of(method: Any) -> Method:
+    if isinstance(method, str) and ":" not in method:
+        return CHAINS[require_choice("method", method, CHAINS)]
+    estimator = as_estimator(method)
+    return Method(estimator.samples_per_cycle, (), (estimator, {}), 1, _USERS_SPAN)

@@ -10,12 +10,13 @@ from .. import _native
 from ..blocks import estimators, prefilters
 from ..blocks.smoothers import moving_mean
 from ..blocks.tracker import tracker
-from ..checks import require_choice, require_range, require_rate_for
+from ..checks import checked, require_choice, require_range, require_rate_for
 from ..reports import EXTRA_STREAMS, REPORT_STREAMS, Array
-from ..runtime.flowgraph import connect_ports
-from . import CHAINS, METHODS, PROFILES, Method
+from ..runtime.flowgraph import connect_ports, speak_as_one
+from . import PROFILES, Method, chain_of, resolved
 
 
+@checked
 class ready_chain(gr.hier_block2):
     """One of the papers' methods at any input rate, with the ports and reports of `tracker`.
 
@@ -26,17 +27,18 @@ class ready_chain(gr.hier_block2):
 
     Parameters
     ----------
-    method : str
-        Any of `METHODS` but ``tracker``.
-    sample_rate, nominal, report_rate, phases, clip_level, tolerance, explain
-        As for `tracker`.
+    method : str or type
+        Any of `METHODS` but ``tracker``, or a subclass of `python_estimator`. docs/methods.md has
+        each one's parts and paper.
+    sample_rate, nominal, report_rate, phases, clip_level, tolerance, explain, hold_last_good
+        As for `tracker`: samples/s, Hz, reports/s and so on, with the same setters.
     hold : bool
         False gives the method's own estimate in flagged reports too, for scoring it.
     """
 
     def __init__(
         self,
-        method: str,
+        method: str | type,
         sample_rate: float,
         *,
         nominal: float = 50,
@@ -46,8 +48,9 @@ class ready_chain(gr.hier_block2):
         tolerance: float | None = None,
         explain: bool = False,
         hold: bool = True,
+        hold_last_good: bool = False,
     ) -> None:
-        row = CHAINS[require_choice("method", method, CHAINS)]
+        row = chain_of(method)
         require_choice("phases", phases, (1, 3))
         require_rate_for(sample_rate, nominal)
         self._rate, self._nominal = row.samples_per_cycle * nominal, nominal
@@ -78,10 +81,12 @@ class ready_chain(gr.hier_block2):
 
         stride = math.ceil(nominal / report_rate - 1e-9)
         supervisor = _native.TrackerSettings(
-            self._rate, nominal, "protection", report_rate * stride, phases, 0, tolerance
+            self._rate, nominal, "protection", report_rate * stride, phases, 0, tolerance, False
         )
         reporter = _native.ChainReporter(supervisor, stride, settings, explain)
-        self.set_tolerance = reporter.set_tolerance
+        self._reporter, self._resamplers = reporter, resamplers
+        self.set_hold_last_good(hold_last_good)
+        speak_as_one(self, resamplers)
         for phase, resampler in enumerate(resamplers):
             self.connect((self, phase), resampler, (reporter, phase))
         self.connect(smoother, (reporter, phases))
@@ -89,10 +94,20 @@ class ready_chain(gr.hier_block2):
             self.connect((estimator, port), (reporter, phases + port))
         connect_ports(self, reporter, self, len(sizes))
 
+    def set_tolerance(self, tolerance: float | None) -> None:
+        self._reporter.set_tolerance(tolerance)
+
+    def set_hold_last_good(self, hold_last_good: bool) -> None:
+        self._reporter.set_hold_last_good(hold_last_good)
+
+    def set_clip_level(self, clip_level: float) -> None:
+        for resampler in self._resamplers:
+            resampler.set_clip_level(clip_level)
+
     def _wire_estimators(self, row: Method, sources: list[Any]) -> tuple[Any, Any, list[Any]]:
         """Returns an estimator, the block that gives the frequency, and one phase's prefilters."""
         name, options = row.estimator
-        make = getattr(estimators, name)
+        make = getattr(estimators, name) if isinstance(name, str) else name
         if make is estimators.phasor_rotation:
             estimator = make(self._rate, nominal=self._nominal, phases=len(sources), **options)
             for phase, source in enumerate(sources):
@@ -137,9 +152,7 @@ class ready_chain(gr.hier_block2):
                 (part.response(frequency) for part in filters), start=frequency * 0 + 1
             )
 
-        step = 1e-4 * self._nominal
-        below, above = gain(self._nominal + np.array([-step, step]) / 2)
-        filter_delay = np.angle(below / above) / (2 * np.pi * step) * self._rate
+        filter_delay = sum(part._kernel().delay_at(self._nominal / self._rate) for part in filters)
         resampler_memory = 10 * max(1, self._rate / input_rate)
         memory = sum(part.memory for part in (*filters, estimator, smoother)) + resampler_memory
 
@@ -159,10 +172,10 @@ class ready_chain(gr.hier_block2):
 
 
 def report_block(
-    method: str, sample_rate: float, *, profile: str, hold: bool = True, **options: Any
+    method: str | type, sample_rate: float, *, profile: str, hold: bool = True, **options: Any
 ) -> Any:
     """The tracker or a ready chain. Only the tracker has profiles, and it always holds."""
-    if require_choice("method", method, METHODS) == "tracker":
+    if (method := resolved(method)) == "tracker":
         return tracker(sample_rate, profile=profile, **options)
     require_choice("profile", profile, PROFILES)
     return ready_chain(method, sample_rate, hold=hold, **options)

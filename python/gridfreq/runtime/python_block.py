@@ -1,53 +1,50 @@
 """A base for Python blocks that closes GNU Radio's traps for them."""
 
-import atexit
-import gc
+import math
 import sys
-import threading
 from collections.abc import Sequence
 from typing import Any
 
-import pmt
+import numpy as np
 from gnuradio import gr
 
 from .. import _native
-from ..reports import Array, Instant
+from ..reports import Array
+from . import lifetime
+from .errors import sentence
+from .tags import Tag, tagging_block
 
 WORK_DONE = -1
 
-# connect() keeps no reference to a Python block, and a collected one crashes the flowgraph.
-_connected: set["python_block"] = set()
 
+class python_block(tagging_block):
+    """Subclasses override `process`, and `begin` and `finish` for each run of the flowgraph.
 
-def claim_new_blocks() -> list["python_block"]:
-    """The blocks that this thread has connected and not run. The caller reports their errors."""
-    blocks = [block for block in list(_connected) if block._builder == threading.get_ident()]
-    for block in blocks:
-        block._claimed = True
-    return blocks
-
-
-class python_block(gr.basic_block):
-    """Subclasses override `process`, and `finish` if they have something to flush.
-
-    An exception in either ends the flowgraph instead of hanging it; `raise_error` repeats it.
+    An exception in any of them ends the block instead of hanging the flowgraph; `raise_error`
+    repeats it. lock() and unlock() end one run and begin another.
     """
 
     def __init__(
-        self, name: str, inputs: Sequence[Any] | Any, outputs: Sequence[Any] | Any
+        self,
+        name: str,
+        inputs: Sequence[Any] | Any,
+        outputs: Sequence[Any] | Any,
+        kind: Any = _native.Kind.passes,
+        stated_rate: float | None = None,
     ) -> None:
         gr.basic_block.__init__(self, name, inputs, outputs)
-        # Another thread may be in the middle of connecting its own.
-        for block in list(_connected):
-            if block._builder in (None, threading.get_ident()) and not _native.is_shared(
-                block.gateway
-            ):
-                _connected.discard(block)
+        lifetime.release_unused()
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._builder: int | None = None
-        self._claimed = False
+        self._role = _native.Role(self.gateway, kind, stated_rate or math.nan)
+        self._inlet = _native.Inlet(self.gateway, self._role)
+        self._input_count = self._output_count = 0
+        self._is_watched = False  #: by a caller who will raise its error
         self._error: Exception | None = None
+        self._has_failed = False
         self._may_run = True
+
+    def begin(self, lost: int) -> None:
+        """Called before any block works. GNU Radio has dropped `lost` items since the last run."""
 
     def process(self, inputs: list[Array], outputs: list[Array]) -> int:
         """As general_work()."""
@@ -66,21 +63,12 @@ class python_block(gr.basic_block):
         if error is not None:
             raise error
 
-    def tag_time(self, ports: int, offset: int, instant: Instant, key: str = "rx_time") -> None:
-        value = pmt.make_tuple(pmt.from_uint64(instant.seconds), pmt.from_double(instant.fraction))
-        for port in range(ports):
-            self.add_item_tag(port, offset, pmt.intern(key), value)
-
-    def tag_rate(self, ports: int, offset: int, rate: float) -> None:
-        self.tag_number(ports, offset, "rx_rate", rate)
-
-    def tag_number(self, ports: int, offset: int, key: str, value: float) -> None:
-        for port in range(ports):
-            self.add_item_tag(port, offset, pmt.intern(key), pmt.from_double(value))
+    def _tags(self, count: int) -> list[Tag]:
+        """Of the first input's next items. An ``rx_rate`` among them is the true rate here."""
+        return self._inlet.tags(count, self.nitems_read(0))
 
     def to_basic_block(self) -> Any:
-        self._builder = threading.get_ident()
-        _connected.add(self)
+        lifetime.keep(self, is_being_connected=True)
         return super().to_basic_block()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
@@ -88,35 +76,49 @@ class python_block(gr.basic_block):
 
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         try:
-            return self.process(input_items, output_items)
+            return WORK_DONE if self._has_failed else self.process(input_items, output_items)
         except Exception as error:
             self._fail(error)
             return WORK_DONE
 
     def start(self) -> bool:
-        self._builder = None
-        self._may_run = True
+        lifetime.keep(self, is_being_connected=False)
+        self._may_run = self._role.is_running = True
+        self._has_failed = False
+        self._input_count, self._output_count = _native.connected_ports(self.gateway)
+        try:
+            self.begin(self._inlet.start() if self._input_count else 0)
+        except Exception as error:
+            self._fail(error)
         return True
 
     def stop(self) -> bool:
+        self._role.is_running = False
+        # GNU Radio 3.10.5 would keep this run's size as a cap, and apply it before our minimum.
+        for port in range(self._output_count):
+            self.set_max_output_buffer(port, -1)
         try:
+            if self._input_count:
+                self._inlet.stop(None if self._output_count else self._drain)
             self.finish()
         except Exception as error:
             self._fail(error)
         self._may_run = False
         return True
 
+    def _drain(self, count: int) -> None:
+        """A sink takes what GNU Radio is about to drop."""
+        types = enumerate(self.in_sig().port_types(self._input_count))
+        self.general_work(
+            [
+                np.frombuffer(_native.unread(self.gateway, port, count), kind)
+                for port, kind in types
+            ],
+            [],
+        )
+
     def _fail(self, error: Exception) -> None:
-        if self._error is None:
-            self._error = error
-            if not self._claimed:
-                print(f"gridfreq {self.name()}: {error}", file=sys.stderr)
-
-
-@atexit.register
-def _stop_running_flowgraphs() -> None:
-    """Python aborts if it exits while one of its blocks runs. A block cannot name its flowgraph."""
-    if any(block._may_run and _native.is_shared(block.gateway) for block in list(_connected)):
-        for top in [item for item in gc.get_objects() if issubclass(type(item), gr.top_block)]:
-            top.stop()
-            top.wait()
+        if not self._has_failed:
+            self._has_failed, self._error = True, error
+            if not self._is_watched:
+                print(f"gridfreq {self.name()}: {sentence(error)}", file=sys.stderr)

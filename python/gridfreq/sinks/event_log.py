@@ -10,7 +10,7 @@ from ..reports import ZERO, Array, Instant, runs, status_words
 from .tables import TEXT, TIME, Column
 from .writer_sink import Writer
 
-_EVENT = np.dtype(
+EVENT = np.dtype(
     [("time", "f8"), ("event", "O"), ("stage", "O"), ("value", "f8"), ("duration", "f8")]
 )
 EVENT_COLUMNS = (
@@ -63,5 +63,5 @@ class EventLog:
         if events:
             self.counts.update(event[1] for event in events)
             self._table.write(
-                np.array(sorted(events, key=lambda event: event[0]), _EVENT), self._origin
+                np.array(sorted(events, key=lambda event: event[0]), EVENT), self._origin
             )

@@ -1,20 +1,28 @@
 """A text file that holds whole lines at every moment, whatever ends the run."""
 
+import csv
 import os
 import re
+import shutil
 import stat
 import sys
+import threading
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
 
-from ..checks import InputError
+from ..checks import InputError, require_path
 
 _TAIL = 1 << 16  # longer than any line
 _JSON_KEY = re.compile(r'"(\w+)"\s*:')
+_claimed: WeakValueDictionary[Any, "LogFile"] = WeakValueDictionary()
+_claiming = threading.Lock()
 
 
 def require_writable(path: str | os.PathLike[str]) -> Path:
     """Fail before the work, not after it."""
-    file = Path(path)
+    file = Path(require_path(path))
     if file.is_dir():
         raise InputError(f"{file}: is a folder; name a file to write")
     if not file.parent.is_dir():
@@ -37,11 +45,55 @@ class LogFile:
         self._append, self._daily = append or daily, daily
         self._current: Path | None = None
         self._descriptor: int | None = None
+        self._has_header = False  # on standard output
+        self._is_all_ours = not self._append
+        self._is_refused = False
         if self._path is None and self._append:
             raise ValueError("appending and daily files need a file to write to, not stdout")
 
+    def claim(self) -> None:
+        """Refuse a file that another running sink writes, under whatever name, until `release`."""
+        path = self._path
+        if path is None or (path.exists() and not path.is_file()):
+            return
+        names: list[Any] = [(path.resolve(), self._daily)]
+        if path.exists() and not self._daily:
+            names.append((path.stat().st_dev, path.stat().st_ino))
+        with _claiming:
+            self._is_refused = any(_claimed.get(name, self) is not self for name in names)
+            if self._is_refused:
+                raise InputError(f"{path}: two sinks write this file; give each its own")
+            _claimed.update(dict.fromkeys(names, self))
+
+    def release(self) -> None:
+        with _claiming:
+            for name in [name for name, log in _claimed.items() if log is self]:
+                del _claimed[name]
+
+    def amend(self, edit: Callable[[list[str]], list[str]]) -> bool:
+        """Rewrite each row of a CSV file, if all are our own. Returns whether it did."""
+        if not (self._is_all_ours and self._current and self._current.is_file()):
+            return False
+        path = self._current.resolve()
+        draft = path.with_name(f".{path.name}.new")
+        try:
+            with (
+                path.open(newline="", encoding="utf-8") as old,
+                draft.open("w", newline="", encoding="utf-8") as new,
+            ):
+                csv.writer(new, lineterminator="\n").writerows(map(edit, csv.reader(old)))
+            shutil.copymode(path, draft)
+            draft.replace(path)
+        except OSError:
+            draft.unlink(missing_ok=True)
+            return False
+        self.close()
+        return True
+
     def write(self, header: str, lines: str, day: str | None) -> None:
         path = self._path
+        if self._is_refused:
+            return
         if path is not None and self._daily and lines:
             if day is None:
                 raise InputError("daily files need the time of day, which this input does not give")
@@ -69,12 +121,14 @@ class LogFile:
         if path is None:
             sys.stdout.flush()
             self._descriptor = os.dup(1)
-            return header
+            had_header, self._has_header = self._has_header, True
+            return "" if had_header else header
         continues = self._append and path.is_file() and path.stat().st_size > 0
         lead = _continuation(path, header, lines) if continues else header
         mode = os.O_APPEND if self._append else os.O_TRUNC
         self._descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | mode, 0o666)
-        self._append = True  # a flowgraph that is locked and unlocked closes and reopens the file
+        # A flowgraph that is locked and unlocked closes and reopens the file.
+        self._append = self._append or bool(lines)
         return lead
 
     def _write_whole(self, data: bytes) -> None:

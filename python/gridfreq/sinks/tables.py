@@ -1,6 +1,7 @@
 """Rows as text: CSV and JSON Lines."""
 
 import json
+import logging
 import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
@@ -10,6 +11,8 @@ import numpy as np
 from .. import _native
 from ..checks import require_choice
 from ..reports import Array, Instant, reason_word, status_words
+
+log = logging.getLogger("gridfreq")
 
 FORMATS = ("csv", "jsonl")
 TEXT = "%s"
@@ -34,13 +37,33 @@ REPORT_COLUMNS = (
     Column("angle_rad", "angle", "%.6f"),
     STATUS,
 )
+INTERVAL_COLUMNS = (
+    TIME,
+    FREQUENCY,
+    Column("frequency_min_hz", "minimum", "%.6f"),
+    Column("frequency_max_hz", "maximum", "%.6f"),
+    MAGNITUDE,
+    Column("good_share", "good_share", "%.4f"),
+    STATUS,
+)
 #: Columns that come only when asked for. They follow ``utc``, so that no other column moves.
 REASON = Column("reason", "reason", TEXT)
 UNCERTAINTY = Column("uncertainty_hz", "uncertainty", "%.6f")
 _SPELLINGS: dict[str, Callable[[int], str]] = {"status": status_words, "reason": reason_word}
 
 
+def spectrum_columns(orders: int, has_interharmonics: bool) -> list[Column]:
+    each = range(orders + 1)
+    return [
+        *(TIME, FREQUENCY, Column("thd", "thd", "%.6g"), STATUS),
+        *(Column(f"h{k}_rms", "magnitude", "%.6g", k) for k in each),
+        *(Column(f"h{k}_rad", "phase", "%.5f", k) for k in each),
+        *(Column(f"ih{k}_rms", "interharmonic", "%.6g", k) for k in each if has_interharmonics),
+    ]
+
+
 class Destination(Protocol):
+    def amend(self, edit: Callable[[list[str]], list[str]]) -> bool: ...
     def write(self, header: str, lines: str, day: str | None) -> None: ...
     def close(self) -> None: ...
 
@@ -66,13 +89,17 @@ class TableWriter:
         extras: Sequence[Column] = (),
     ) -> None:
         self._destination = destination
-        self._columns, self._extras = columns, extras
+        self.columns, self._extras = columns, extras
         self._is_json = require_choice("format", format, FORMATS) == "jsonl"
         self._has_rows = False
+        self._has_utc: bool | None = False  # None if it became known and cannot be added
 
     def write(self, rows: Array, origin: Instant) -> None:
-        self._has_rows = True
-        if not origin.is_utc or "time" not in (rows.dtype.names or ()):
+        if not self._has_rows:
+            self._has_rows, self._has_utc = True, origin.is_utc
+        elif origin.is_utc and self._has_utc is False:
+            self._has_utc = self._is_json or self._add_utc(origin)
+        if not self._has_utc or "time" not in (rows.dtype.names or ()):
             self._destination.write(*self._format(rows, None), None)
             return
         stamps = origin.datetimes(rows["time"])
@@ -83,15 +110,31 @@ class TableWriter:
     def close(self) -> None:
         try:
             if not self._has_rows:
-                self._destination.write(self._header([c.name for c in self._columns]), "", None)
+                self._destination.write(self._header([c.name for c in self.columns]), "", None)
         finally:
             self._destination.close()
+
+    def _add_utc(self, origin: Instant) -> bool | None:
+        """The time of day has become known, and every row of a CSV file has the same columns."""
+        place = len(self.columns)
+
+        def with_utc(cells: list[str]) -> list[str]:
+            utc = "utc" if cells[0] == TIME.name else origin.plus(float(cells[0])).isoformat()
+            return [*cells[:place], utc, *cells[place:]]
+
+        if self._destination.amend(with_utc):
+            return True
+        log.warning(
+            "the time of day came after the header was out; time_s counts from %s",
+            origin.isoformat(),
+        )
+        return None
 
     def _header(self, names: list[str]) -> str:
         return "" if self._is_json else ",".join(names) + "\n"
 
     def _format(self, rows: Array, stamps: Array | None) -> tuple[str, str]:
-        cells = {column.name: self._cells(rows, column) for column in self._columns}
+        cells = {column.name: self._cells(rows, column) for column in self.columns}
         if stamps is not None:
             texts = np.datetime_as_string(stamps, timezone="UTC").tolist()
             cells["utc"] = ([f'"{text}"' for text in texts] if self._is_json else texts,)

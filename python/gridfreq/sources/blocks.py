@@ -4,13 +4,14 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from ..checks import require_choice
+from ..checks import checked, require_choice
 from .chunks import chunk_source
 from .inputs import open_input, open_recording
 from .selection import InputOptions
 from .timing.pacing import paced
 
 
+@checked
 class recording_source(chunk_source):
     """Any input that the command line takes, with ``rx_time`` and ``rx_rate`` tags.
 
@@ -23,10 +24,12 @@ class recording_source(chunk_source):
         else the best single one.
     phases : {1, 3}, optional
         The outputs that the flowgraph expects; 1 takes the first of a default set.
-    sample_rate : float, optional
-        Only where the input has none, or a wrong one.
     realtime : bool
         Pace a file by the clock.
+    **options
+        The parameters below.
+    sample_rate : float, optional
+        Samples/s, only where the input has none, or a wrong one.
     raw : {"int16", "float32", ...}, optional
         The format of headerless samples, with `channel_count` of them interleaved.
     clock_ppm : float
@@ -67,11 +70,20 @@ class recording_source(chunk_source):
             self._input.recording.close()
 
 
+@checked
 class sound_card_source(recording_source):
     """An ALSA device, stamped with the system's time. An overrun becomes a gap.
 
-    A card that does not have `sample_rate` is an error here, since the blocks that follow were
-    built for that rate. Other options are those of `recording_source`.
+    Parameters
+    ----------
+    sample_rate : float
+        Samples/s. A card that does not have this rate is an error, which names the one it has.
+    device : str
+        As ``arecord -L`` lists it.
+    channels : str or sequence of int
+        One or three, counted from 0.
+    **options
+        Those of `recording_source`.
     """
 
     def __init__(

@@ -4,7 +4,7 @@ import os
 import stat
 from pathlib import Path
 
-from ..checks import InputError
+from ..checks import InputError, require_path
 from .formats.comtrade.record import Comtrade, sibling
 from .formats.raw import RawFile, open_unfinished_wav
 from .formats.sound_file import SoundFile
@@ -62,7 +62,7 @@ def _open_file(path: Path, options: InputOptions) -> Recording:
 
 def open_recording(name: str | os.PathLike[str], options: InputOptions) -> Recording:
     """A file of any supported kind, ``-`` for standard input, or ``audio:DEVICE``."""
-    name = os.fspath(name)
+    name = require_path(name)
     try:
         if name.startswith("audio:"):
             wanted = (

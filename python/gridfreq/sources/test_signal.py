@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import require_range, require_rate
+from ..checks import checked, require_range, require_rate
 from .chunks import Chunk, chunk_source
 from .timing.pacing import paced
 from .waveform import Waveform
 
 
+@checked
 class test_signal(chunk_source):
     """Generate mains with known faults. Outputs are the phases, then the true frequency in Hz.
 
@@ -25,7 +26,7 @@ class test_signal(chunk_source):
     realtime : bool
         Pace the output by the clock, in steps short enough for a smooth display.
     **waveform
-        The fields of `Waveform`.
+        The fields of `Waveform`, such as ``frequency`` (Hz). `set` changes one while running.
     """
 
     __test__ = False  # for users' pytest runs, which would collect it by its name
@@ -55,6 +56,7 @@ class test_signal(chunk_source):
             "test_signal",
             optional=1,
         )
+        self._role.quantities = ["samples"] * phases + ["frequency"]
 
     def set(self, field: str, value: Any) -> None:
         """Change a field of the waveform while running. A new frequency keeps the phase."""

@@ -1,6 +1,6 @@
 """Test waveforms in closed form, with their exact frequency, ROCOF and phasor."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -81,6 +81,10 @@ class Waveform:
         if self.snr_db is not None:
             require_range("snr_db", self.snr_db, -100, 300, "dB")
         for name, form in _ENTRY_FORMS.items():
+            if not isinstance(getattr(self, name), Iterable):
+                raise ValueError(
+                    f"{name} must be a list of ({', '.join(form)}), got {getattr(self, name)!r}"
+                )
             for entry in getattr(self, name):
                 _require_entry(f"each of {name}", entry, form)
         for name in ("amplitude_modulation", "phase_modulation"):

@@ -48,7 +48,7 @@ class PmuServer:
     """A writer of reports. A client that passes a limit is dropped, and no other notices."""
 
     def __init__(self, frames: Frames, host: str = "127.0.0.1", port: int = 4712) -> None:
-        self._frames = frames
+        self.frames = frames
         self._tcp, self._udp = _bind(host or "127.0.0.1", require_count("port", port, 0, 65535))
         self.address: tuple[str, int] = self._tcp.getsockname()[:2]
         self._clients: dict[socket.socket, _Client] = {}
@@ -63,16 +63,14 @@ class PmuServer:
         self._thread.start()
 
     def write(self, rows: Array, origin: Instant) -> None:
-        if self._epoch is None:
+        if self._epoch is None or origin.is_utc:
             # An input with no time of day plays as if it began now, on a whole second.
             self._epoch = origin.seconds if origin.is_utc else round(time.time() - rows["time"][0])
         if not (self._clients or self._subscribers):
             return
-        base = self._frames.time_base
+        base = self.frames.time_base
         frames = [
-            self._frames.data(
-                self._epoch * base + round((origin.fraction + offset) * base), *values
-            )
+            self.frames.data(self._epoch * base + round((origin.fraction + offset) * base), *values)
             for offset, *values in rows[["time", *MEASURED, "status"]].tolist()
         ]
         with self._lock:
@@ -140,15 +138,15 @@ class PmuServer:
             return self._drop(connection)
         client.received += data
         replies = b""
-        for command in take_commands(client.received, self._frames.id_code):
+        for command in take_commands(client.received, self.frames.id_code):
             if command in (Command.START, Command.STOP):
                 client.streaming = command == Command.START
-            replies += self._frames.reply(command)
+            replies += self.frames.reply(command)
         self._send(connection, replies)
 
     def _receive_datagram(self) -> None:
         data, address = self._udp.recvfrom(256)
-        for command in take_commands(bytearray(data), self._frames.id_code):
+        for command in take_commands(bytearray(data), self.frames.id_code):
             if command in (Command.START, Command.STOP):
                 self._subscribers.pop(address, None)
             if command == Command.START:
@@ -156,7 +154,7 @@ class PmuServer:
                 if len(self._subscribers) >= MAX_CLIENTS:
                     del self._subscribers[next(iter(self._subscribers))]
                 self._subscribers[address] = None
-            if reply := self._frames.reply(command):
+            if reply := self.frames.reply(command):
                 self._send_datagram(reply, address)
 
     def _send(self, connection: socket.socket, data: bytes) -> None:

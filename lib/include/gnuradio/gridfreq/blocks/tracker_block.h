@@ -1,0 +1,80 @@
+// The blocks that give the report streams.
+#pragma once
+
+#include <gnuradio/gridfreq/blocks/tracking_block.h>
+#include <gnuradio/gridfreq/kernels/reporting/chain_reporter.h>
+
+namespace gridfreq {
+
+/// Hertz. A tag costs more than a report, and less than this hardly matters to a relay.
+constexpr double least_tagged_uncertainty = 0.01;
+
+/// Outputs are frequency, ROCOF, magnitude, angle, status and uncertainty.
+class TrackerBlock : public TrackingBlock {
+public:
+    /// With `explains` there is a seventh output, for the reason. `centre_frequency` is for complex
+    /// input.
+    explicit TrackerBlock(const TrackerSettings& settings, bool explains = false,
+                          double centre_frequency = 0)
+        : TrackerBlock("tracker", settings, 0, 1, explains, centre_frequency) {}
+
+    /// For readers that all take the sixth port, the tags are a waste.
+    bool tags_uncertainty = true;
+
+    double latency();
+    void skip(int64_t samples);
+    /// Nothing is the default.
+    void set_tolerance(std::optional<double> hertz);
+    /// Whether the first four outputs give their last good value in place of NaN.
+    void set_hold_last_good(bool holds);
+
+    bool start() override;
+
+protected:
+    /// Only every `stride`-th point of the tracker's grid is reported.
+    TrackerBlock(const std::string& name, const TrackerSettings& settings, int extra_inputs,
+                 int stride, bool explains, double centre_frequency);
+
+    virtual std::deque<Report>& finished() { return tracker_->reports; }
+    virtual double common_uncertainty() const { return tracker_->rate_uncertainty(); }
+
+private:
+    size_t waiting() override { return finished().size(); }
+    int give(const gr_vector_void_star& outputs, int room) override;
+    void doubt_rate(Report& report) const;
+
+    const int stride_;
+    int64_t expected_index_ = never;
+    double tagged_common_ = 0;
+    bool holds_ = false;
+    std::array<double, 4> last_good_;
+};
+
+/// Inputs are the resampled phases, then the chain's frequency and, if it has them, magnitude and
+/// angle.
+class ChainReporterBlock : public TrackerBlock {
+public:
+    /// `supervisor` reports `stride` times as often as this block does.
+    ChainReporterBlock(const TrackerSettings& supervisor, int stride, const ChainSettings& chain,
+                       bool explains)
+        : TrackerBlock("ready_chain", supervisor, chain.response.empty() ? 1 : 3, stride, explains,
+                       0),
+          reporter_(chain, supervisor, stride) {
+        role->takes_samples = false; // its estimator says so
+    }
+
+private:
+    void follow(const float* const* inputs, size_t count) override {
+        const TrackerSettings& settings = tracker_->settings();
+        reporter_.process(inputs + settings.phases, count, tracker_->reports, settings.tolerance);
+    }
+    void prepare_for(const TrackerSettings&) override {
+        throw std::invalid_argument("its resampler cannot take the rate of its own input");
+    }
+    std::deque<Report>& finished() override { return reporter_.reports; }
+    double common_uncertainty() const override { return 1; } // a method's error may be all bias
+
+    ChainReporter reporter_;
+};
+
+} // namespace gridfreq

@@ -1,0 +1,31 @@
+// An arctangent that compilers can vectorise. VOLK's is not accurate enough for a millihertz.
+#pragma once
+
+#include <gnuradio/gridfreq/kernels/dsp/numeric.h>
+
+namespace gridfreq {
+
+/// As std::atan2 to a relative 3e-8, but NaN where there is no angle: at (0, 0).
+inline double arctangent(double y, double x) {
+    const double across = std::abs(x), up = std::abs(y);
+    const bool is_steep = up > across;
+    const double small = is_steep ? across : up, large = is_steep ? up : across;
+    const bool is_turned = small > (sqrt2 - 1) * large; // by 45 degrees, to shorten the polynomial
+    const double t = (is_turned ? small - large : small) / (is_turned ? small + large : large);
+    const double t2 = t * t;
+    const double series =
+        (((8.05374449538e-2 * t2 - 1.38776856032e-1) * t2 + 1.99777106478e-1) * t2 -
+         3.33329491539e-1);
+    double angle = t + t * t2 * series + (is_turned ? pi / 4 : 0);
+    angle = is_steep ? pi / 2 - angle : angle;
+    angle = x < 0 ? pi - angle : angle;
+    return y < 0 ? -angle : angle;
+}
+
+/// The angle from one phasor to the next.
+inline double turn(Complex from, Complex to) {
+    return arctangent(to.imag() * from.real() - to.real() * from.imag(),
+                      to.real() * from.real() + to.imag() * from.imag());
+}
+
+} // namespace gridfreq

@@ -1,0 +1,39 @@
+// Park, Shin, Kim, Kim and Kim, eq. 13.
+#pragma once
+
+#include <gnuradio/gridfreq/kernels/estimators/cos_sin_estimator.h>
+
+namespace gridfreq {
+
+/// Eq. 12 is 0/0 four times a cycle. Summing its two sides over `pool` samples weights each
+/// sample's quotient by its own denominator, and so by how well it is conditioned.
+class GainCompensated : public CosSinEstimator {
+public:
+    GainCompensated(double sample_rate, double nominal, int pool)
+        : CosSinEstimator(sample_rate, nominal, 1), centre_(std::tan(pi / per_cycle_)),
+          sum_(require_range("pool", pool, 2, longest_window, "samples")) {
+        memory += pool - 1;
+        delay += (pool - 1) / 2.0;
+    }
+
+private:
+    void estimate(const Complex* z, float* hertz, int count) override {
+        vectorised([&] {
+            for (int n = 0; n < count; ++n)
+                sides_[n] = {std::abs(square(z[n].real()) - square(z[n - 1].real())),
+                             std::abs(square(z[n].imag()) - square(z[n - 1].imag()))};
+            sum_.process(sides_.data(), count);
+            const double scale = 2 * hertz_per_radian_, centre = centre_;
+            for (int n = 0; n < count; ++n)
+                hertz[n] =
+                    scale * arctangent(centre * std::sqrt(sides_[n].real() * sides_[n].imag()),
+                                       sides_[n].imag());
+        });
+    }
+
+    double centre_;
+    MovingSum<Complex> sum_;
+    Scratch<Complex> sides_; ///< eq. 12's numerator and denominator
+};
+
+} // namespace gridfreq

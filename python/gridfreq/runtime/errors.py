@@ -1,0 +1,45 @@
+"""Errors as one sentence, for people who did not write the program that they run."""
+
+import sys
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from ..checks import with_advice
+
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+def place_in_estimator(error: BaseException) -> str | None:
+    """The file and line, if a user's own ``estimate`` raised this."""
+    for frame in traceback.extract_tb(error.__traceback__):
+        if frame.name == "estimate" and not frame.filename.startswith(_PACKAGE):
+            return f"{frame.filename}, line {frame.lineno}"
+    return None
+
+
+def sentence(error: BaseException) -> str:
+    if place := place_in_estimator(error):
+        return f"{place}: {type(error).__name__}: {error}"
+    return with_advice(error) if isinstance(error, ImportError) else str(error)
+
+
+def brief_errors() -> None:
+    """End the program with one sentence, not a traceback, when a block here refuses a setting.
+
+    Flowgraphs from GRC call this. Any other error keeps its traceback.
+    """
+    usual = sys.excepthook
+    if usual.__module__ == __name__:
+        return
+
+    def show(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        frames = traceback.extract_tb(trace)
+        ours = [n for n, frame in enumerate(frames) if frame.filename.startswith(_PACKAGE)]
+        if not (isinstance(error, ValueError) and ours):
+            return usual(kind, error, trace)
+        target, is_made, _ = (frames[ours[0] - 1].line or "").partition(" = ")
+        block = f" {target.removeprefix('self.')}" if is_made else ""
+        print(f"gridfreq{block}: {error}", file=sys.stderr)
+
+    sys.excepthook = show
