@@ -17,6 +17,7 @@ BENCHMARKS = {
         throughput.tracker,
         commands.track,
         throughput.estimators,
+        throughput.own_estimator,
         throughput.harmonics,
         endurance.latency,
         throughput.channels,

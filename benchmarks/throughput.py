@@ -102,6 +102,18 @@ def estimators(folder: Path) -> Iterator[Row]:
         )
 
 
+def own_estimator(folder: Path) -> Iterator[Row]:
+    path, count = folder / "slow.f32", 20_000_000
+    example = Path(__file__).parents[1] / "examples/my_estimator.py"
+    three_samples = gridfreq.load_estimator(str(example), "three_samples")
+    np.tile(mains(800), 50).tofile(path)
+    (taken,) = best_of(3, lambda: from_file(path, count, three_samples(800)))
+    speed = count / taken / 1e6
+    yield Row(
+        "the example python_estimator", f"{speed:.0f} MS/s", "", "", "at least 5 MS/s", speed >= 5
+    )
+
+
 def harmonics(folder: Path) -> Iterator[Row]:
     samples, seconds = np.tile(mains(12800), 12), 120
     for method in gridfreq.HARMONIC_METHODS:

@@ -78,7 +78,7 @@ documentation: |
   start time is known, utc. Each row reaches the file as it arrives. - is standard output. Daily
   files have the UTC date in their names.
 
-  Wiring unc adds the column uncertainty_hz. Wiring reason as well adds that column before it.
+  Wiring unc adds the column uncertainty_hz. Wiring reason adds that column before it.
 
   Only freq must be wired. From the tracker, the status then comes by itself. From an estimator or
   a smoother it takes one mean a nominal cycle, or Report Rate of them a second, with the delay

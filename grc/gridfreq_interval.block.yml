@@ -97,8 +97,7 @@ documentation: |
 
   Outputs, one item an interval: mean, minimum and maximum (Hz), RMS magnitude, the share of good
   reports, the flags of all reports, and the mean's uncertainty (Hz). An interval is uncertain by
-  that and not by its reports. With status wired and unc not, each report counts as uncertain by
-  at least 10 mHz. Each item has an rx_time tag for its interval's start. Interval Sink logs them.
+  that and not by its reports. Each item has an rx_time tag for its interval's start. Interval Sink logs them.
 
   Only freq must be wired. From the tracker, the status then comes by itself. From an estimator or
   a smoother it takes one mean a nominal cycle, or Report Rate of them a second, with the delay

@@ -90,8 +90,7 @@ documentation: |
   Each stage is (kind, pickup, delay in s, hysteresis), where kind is 'under' or 'over' with a
   pickup in Hz, or 'rocof' with one in Hz/s. Delay and hysteresis may be left out (0 and 0.02).
   Nothing happens on a disturbed report. Without a signal, or under Block Below, all stages reset.
-  A stage acts only on a report that is past its setting by more than the report's uncertainty. If
-  status is wired and unc is not, an uncertainty under 10 mHz counts as none.
+  A stage acts only on a report that is past its setting by more than the report's uncertainty.
 
   trip is 1 for each report in which a stage is tripped. events sends a dict for each pickup, trip
   and reset: event, stage, value, time and, if known, utc.

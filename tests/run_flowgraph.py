@@ -15,17 +15,19 @@ script, seconds = Path(sys.argv[1]), float(sys.argv[2])
 application = QtWidgets.QApplication([])
 top = runpy.run_path(str(script))[script.stem]()
 top.start()
-top.resize(1000, 800 if {"readout", "spectrum"} & set(vars(top)) else 480)
 top.show()
 QtCore.QTimer.singleShot(int(1000 * seconds), application.quit)
 application.exec_()
 if len(sys.argv) > 3:
     top.grab().save(sys.argv[3])
 
-shown = {}
+area = top.top_scroll
+shown = {"hidden": [area.horizontalScrollBar().maximum(), area.verticalScrollBar().maximum()]}
 for name, block in vars(top).items():
     if type(block).__name__ == "strip_chart":
         shown[name] = [float(np.median(curve.getData()[1])) for curve in block.curves]
+    elif type(block).__name__ == "harmonics_chart":
+        shown[name] = list(block.bars.opts["height"])
     elif type(block).__name__ == "readout":
         shown[name] = [block.frequency.text(), block.lamp.text()]
 top.stop()

@@ -14,6 +14,7 @@ using Weight = Upstream::Claim::Weight;
 
 constexpr double largest_calibration = 0.005; // a user's own correction of a clock
 constexpr double least_decimation = 1.9;
+constexpr double usual_range = 0.02; // of nominal; an interconnected grid all but never leaves it
 
 std::string spelt(double rate) {
     std::ostringstream text;
@@ -55,6 +56,8 @@ void Inlet::stop(const std::function<void(int)>& drain) {
 
 std::vector<gr::tag_t>& Inlet::tags(int count) {
     const uint64_t first = owner_.nitems_read(0);
+    if (count > 0 && is_fresh_)
+        upstream_.settle(owner_, 0);
     owner_.detail()->get_tags_in_range(tags_, 0, first, first + count, owner_.unique_id());
     // At one item the rate comes first, since the other tags count in its samples.
     const auto order = [](const gr::tag_t& tag) {
@@ -86,6 +89,7 @@ std::vector<gr::tag_t>& Inlet::tags(int count) {
 std::optional<double> Inlet::tagged_rate(double tagged) {
     has_tag_ = role_->is_rate_known = true;
     role_->rival = 0;
+    role_->unconfirmed_ratio = 1;
     const std::vector<double>& ratios = upstream_.tag_ratios();
     const double likeliest = tagged * ratios[0];
     if (ratios.size() == 1)
@@ -108,8 +112,10 @@ std::optional<double> Inlet::tagged_rate(double tagged) {
 std::optional<double> Inlet::claimed_rate() {
     const auto claim = upstream_.claim();
     const double stated = role_->stated_rate;
-    if (!claim)
+    if (!claim) {
+        role_->unconfirmed_ratio = std::isnan(stated) ? 1 : upstream_.tag_ratios()[0];
         return std::nullopt;
+    }
     if (claim->weight == Weight::stated && !std::isnan(stated)) {
         if (is_small_correction(claim->rate, stated))
             return std::nullopt;
@@ -149,7 +155,29 @@ bool Inlet::try_rate(double rate, const std::function<void()>& adopt) {
     return !is_refused_;
 }
 
-double Inlet::doubt(double frequency, double nominal) const {
+const Role* Inlet::unconfirmed() const {
+    return role_->unconfirmed_ratio != 1 ? role_.get() : upstream_.unconfirmed();
+}
+
+void Inlet::suggest_rate() {
+    if (const Role* role = unconfirmed())
+        role_->say_once("no mains is near nominal. If the source runs at " +
+                        spelt(role->stated_rate) + ", set the sample rate of " + role->name +
+                        " to " + spelt(role->stated_rate * role->unconfirmed_ratio) +
+                        ", as the stock blocks before it make it");
+}
+
+bool Inlet::may_doubt() const { return role_->rival > 0 || upstream_.rival() > 0 || unconfirmed(); }
+
+double Inlet::doubt(double frequency, double nominal) {
+    if (const Role* role = unconfirmed()) {
+        const double ratio = role->unconfirmed_ratio;
+        if (std::max(ratio, 1 / ratio) > least_decimation &&
+            std::abs(frequency * ratio / nominal - 1) < usual_range) {
+            suggest_rate();
+            return std::abs(ratio - 1);
+        }
+    }
     const double rival = std::max(role_->rival.load(), upstream_.rival());
     // The wrong rate would put the mains as far from nominal as the two rates are apart.
     if (rival == 0 || (rival < unlimited && std::abs(std::log(frequency / nominal)) < rival / 2))

@@ -101,6 +101,7 @@ void ResamplerBlock::follow_rate(double rate) {
         push_missing(nearest(owed * resampler_.ratio()));
     });
     sample_rate_ = rate;
+    role->memory = Resampler::lobes * std::max(1.0, 1 / resampler_.ratio());
     role->ratio = 1 / resampler_.ratio();
     role->output_rate = rate == built_for_ ? output_rate_ : rate / resampler_.ratio();
 }

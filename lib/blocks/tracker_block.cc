@@ -59,7 +59,10 @@ bool TrackerBlock::start() {
     return true;
 }
 
-void TrackerBlock::doubt_rate(Report& report) const {
+void TrackerBlock::doubt_rate(Report& report) {
+    has_measured_ = has_measured_ || is_measured(report.status);
+    if (!has_measured_ && report.status & (status::no_signal | status::out_of_range))
+        inlet_.suggest_rate();
     const double doubt = inlet_.doubt(report.frequency, role->nominal);
     if (doubt > 0 && is_measured(report.status)) {
         report.flag(Reason::sample_rate);
@@ -70,7 +73,7 @@ void TrackerBlock::doubt_rate(Report& report) const {
 int TrackerBlock::give(const gr_vector_void_star& outputs, int room) {
     auto& reports = finished();
     const double rate = tracker_->settings().report_rate, common = common_uncertainty();
-    const bool may_doubt = inlet_.doubt(unknown, role->nominal) > 0;
+    const bool may_doubt = inlet_.may_doubt();
     int count = 0;
     for (; count < room && !reports.empty(); ++count, reports.pop_front()) {
         Report& report = reports.front();
@@ -98,10 +101,6 @@ int TrackerBlock::give(const gr_vector_void_star& outputs, int room) {
         put(flags, report.status);
         put(uncertainty, static_cast<float>(report.uncertainty));
         put(reason, report.reason);
-        if (flags < outputs.size() && tags_uncertainty &&
-            report.uncertainty > least_tagged_uncertainty)
-            add_item_tag(flags, nitems_written(flags) + count, tags::uncertainty_key(),
-                         pmt::from_double(report.uncertainty));
     }
     return count;
 }

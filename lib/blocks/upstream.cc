@@ -1,5 +1,7 @@
 #include <gnuradio/gridfreq/blocks/upstream.h>
 
+#include "blocks/keep_one_in_n.h"
+
 #include <gnuradio/analog/sig_source.h>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/blocks/wavfile_source.h>
@@ -68,7 +70,7 @@ public:
                         output,
                         block->name(),
                         role,
-                        role ? 1 : block->relative_rate(),
+                        role ? 1 : ratio_of(*block),
                         declared_rate(block.get())};
         const bool is_end = detail->ninputs() == 0 || (role && role->kind == Kind::reports);
 
@@ -126,6 +128,22 @@ Upstream::Upstream(const gr::block& block, int port) {
     lead_ = way.lead;
 }
 
+void Upstream::settle(const gr::block& block, int port) {
+    bool has_counted = false;
+    for (const Step& step : steps_) {
+        const auto stock = step.block.lock();
+        if (stock && step.name == "keep_one_in_n" && stock->relative_rate() == 1) {
+            count_decimation(*stock);
+            has_counted = true;
+        }
+    }
+    if (has_counted) {
+        const double lead = lead_;
+        *this = Upstream(block, port);
+        lead_ = lead;
+    }
+}
+
 template <typename Visit>
 void Upstream::each(Visit visit) const {
     double scale = 1;
@@ -157,6 +175,13 @@ double Upstream::rival() const {
         if (step.role && step.role->kind != Kind::reports)
             rival = std::max(rival, step.role->rival.load());
     return rival;
+}
+
+const Role* Upstream::unconfirmed() const {
+    for (const Step& step : steps_)
+        if (step.role && step.role->kind != Kind::reports && step.role->unconfirmed_ratio != 1)
+            return step.role.get();
+    return nullptr;
 }
 
 double Upstream::slack() const {

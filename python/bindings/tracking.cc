@@ -11,7 +11,6 @@ using namespace gridfreq;
 
 void bind_tracking(py::module& module) {
     module.def("default_tolerance", &default_tolerance);
-    module.attr("least_tagged_uncertainty") = least_tagged_uncertainty;
     py::class_<TrackerSettings>(module, "TrackerSettings")
         .def(py::init([](double sample_rate, double nominal, const std::string& profile,
                          double report_rate, int phases, double clip_level,
@@ -37,7 +36,6 @@ void bind_tracking(py::module& module) {
         .def("set_centre_frequency", &TrackerBlock::set_centre_frequency, without_gil())
         .def("set_hold_last_good", &TrackerBlock::set_hold_last_good, without_gil())
         .def("set_tolerance", &TrackerBlock::set_tolerance, py::arg("tolerance"), without_gil())
-        .def_readwrite("_tags_uncertainty", &TrackerBlock::tags_uncertainty)
         .def("latency", &TrackerBlock::latency, without_gil(),
              "Seconds from an instant to the sample that completes its report.")
         .def("_skip", &TrackerBlock::skip);

@@ -76,6 +76,7 @@ void bind_wiring(py::module& module) {
     bind_role(module);
     py::class_<Upstream>(module, "Upstream")
         .def(py::init<const gr::block&, int>())
+        .def("settle", &Upstream::settle, without_gil())
         .def("rate",
              [](const Upstream& self) { return self.claim() ? self.claim()->rate : unknown; })
         .def("slack", &Upstream::slack)
@@ -89,12 +90,19 @@ void bind_wiring(py::module& module) {
         .def(py::init<gr::block&, std::shared_ptr<Role>>())
         .def("start", &Inlet::start)
         .def("stop", &Inlet::stop, without_gil())
-        .def("tags", [](Inlet& self, int count,
-                        uint64_t first) { return decoded(self.tags(count), first); })
+        .def("tags",
+             [](Inlet& self, int count, uint64_t first) {
+                 std::optional<py::gil_scoped_release> released(std::in_place);
+                 const auto& found = self.tags(count);
+                 released.reset();
+                 return decoded(found, first);
+             })
         .def("try_rate",
              [](Inlet& self, double rate, const std::function<void(double)>& adopt) {
                  return self.try_rate(rate, [&] { with_plain_errors(adopt)(rate); });
              })
+        .def("may_doubt", &Inlet::may_doubt)
+        .def("suggest_rate", &Inlet::suggest_rate)
         .def("doubt", &Inlet::doubt)
         .def_property_readonly("upstream", &Inlet::upstream);
     py::class_<TimeBase>(module, "TimeBase")

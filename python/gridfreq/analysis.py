@@ -73,7 +73,7 @@ def run_tracking(
     recording = source.recording
 
     def make_block(profile: str) -> Any:
-        block = report_block(
+        return report_block(
             method,
             min(source.sample_rate, _FASTEST),
             profile=profile,
@@ -85,8 +85,6 @@ def run_tracking(
             explain=True,
             hold=hold,
         )
-        block._tags_uncertainty = False
-        return block
 
     if source.sample_rate < 6 * source.nominal:
         _require_trackable(source)

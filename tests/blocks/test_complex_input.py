@@ -24,7 +24,8 @@ def test_frequency_and_phasor(tmp_path, rate, centre, profile):
         tmp_path, line(50.3 - centre, rate, angle=1), rate, centre_frequency=centre, profile=profile
     )
     assert len(column(rows)) > 65
-    assert column(rows) == pytest.approx(50.3, abs=1e-3)
+    assert (np.abs(column(rows) - 50.3) <= column(rows, "uncertainty_hz") + 1e-5).all()
+    assert column(rows)[10:] == pytest.approx(50.3, abs=1e-4)
     assert column(rows, "magnitude_rms") == pytest.approx(1, abs=1e-3)
     assert (
         angle_between(column(rows, "angle_rad"), 1 + 0.6 * np.pi * column(rows, "time_s")).max()

@@ -1,4 +1,4 @@
-"""Every public block explains its parameters, refuses a wrong one in a sentence, and has setters."""
+"""Every public block explains its parameters and refuses a wrong one in a sentence; setters."""
 
 import inspect
 import re
@@ -11,7 +11,7 @@ from helpers import tone
 
 BLOCKS = [
     item
-    for item in map(lambda name: getattr(gridfreq, name), gridfreq.__all__)
+    for item in (getattr(gridfreq, name) for name in gridfreq.__all__)
     if isinstance(item, type)
     and {"basic_block", "hier_block2"} & {base.__name__ for base in item.__mro__}
 ]
@@ -44,7 +44,7 @@ def test_a_wrong_number_gives_one_sentence(block, wrong):
     needed = {
         name: NEEDED.get(name)
         for name, p in parameters.items()
-        if p.default is p.empty and name[0] != "*" and p.kind != p.VAR_KEYWORD
+        if p.default is p.empty and p.kind != p.VAR_KEYWORD
     }
     needed |= {"method": "izc"} if block is gridfreq.ready_chain else {}
     needed |= {"stages": [("under", 49)]} if block is gridfreq.relay else {}

@@ -9,15 +9,16 @@ import subprocess
 import sys
 import time
 from datetime import datetime
+from functools import partial
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from gnuradio import gridfreq
+from gnuradio import gr, gridfreq
 from gnuradio.gridfreq.reports import Instant
 from gnuradio.gridfreq.sinks.pmu.frames import Frames, take_commands
 from gnuradio.gridfreq.sinks.pmu.server import MAX_CLIENTS, PmuServer
-from helpers import GRIDFREQ, ROOT, table, tone, tracked
+from helpers import GRIDFREQ, ROOT, stock_source, table, time_tag, tone, tracked
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -230,3 +231,23 @@ def test_the_block_and_a_port_in_use():
     *_, last = frames_from(connection)
     assert struct.unpack(">f", last[24:28])[0] == pytest.approx(50.5)
     assert abs(int.from_bytes(last[6:10], "big") - time.time()) < 10
+
+
+@pytest.mark.parametrize(
+    ("measure", "rate"), [(partial(gridfreq.tracker, report_rate=10), 10), (gridfreq.izc, 60)]
+)
+def test_the_block_on_a_bare_frequency_with_a_late_time_tag(measure, rate):
+    with contextlib.closing(gridfreq.pmu_sink(port=0)) as sink:
+        connection, top = subscribe(sink.address), gr.top_block()
+        source = stock_source(tone(60.5, 960, 4), time_tag(1920, ORIGIN.seconds))
+        top.connect(source, measure(960, nominal=60), sink)
+        top.run(100)
+        configuration = sink._server.frames.reply(CONFIG_2)
+    *_, before, last = frames_from(connection)
+    assert struct.unpack(">H", configuration[-8:-6]) + struct.unpack(
+        ">h", configuration[-4:-2]
+    ) == (0, rate)
+    assert struct.unpack(">f", last[24:28])[0] == pytest.approx(60.5, abs=1e-3)
+    assert int.from_bytes(last[6:10], "big") == ORIGIN.seconds + 1
+    ticks = int.from_bytes(last[11:14], "big") - int.from_bytes(before[11:14], "big")
+    assert ticks * rate == int.from_bytes(configuration[14:18], "big")

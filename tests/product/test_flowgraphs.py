@@ -3,6 +3,7 @@
 import json
 import os
 import runpy
+import shutil
 import signal
 import subprocess
 import sys
@@ -16,7 +17,7 @@ from gnuradio import blocks, gr, gridfreq, zeromq
 from gnuradio.grc.core.platform import Platform
 from gnuradio.gridfreq.reports import Instant
 from gnuradio.gridfreq.sources.chunks import Chunk, chunk_source
-from helpers import ROOT, column, table, tone
+from helpers import ROOT, column, python, stock_source, table, tone
 from PyQt5 import QtWidgets
 
 EXAMPLES = ROOT / "examples"
@@ -33,7 +34,14 @@ DISPLAYS = {
     "paper_gain_compensation": ("chart", 60.5, 0.05),
     "paper_opd_izc": ("chart", 50.5, 0.01),
 }
-HEADLESS = ("track_test_signal", "soapy_logger", "iio_logger", "zeromq_logger")
+HEADLESS = (
+    "track_test_signal",
+    "soapy_logger",
+    "iio_logger",
+    "zeromq_logger",
+    "iq_file_logger",
+    "own_estimator",
+)
 
 
 @pytest.fixture(scope="module")
@@ -143,7 +151,13 @@ def test_a_definition_makes_a_block_with_its_ports_and_callbacks(
     ],
 )
 def test_grc_catches_an_impossible_parameter(platform, block_id, parameters):
-    assert "Assertion" in " ".join(place(platform, f"gridfreq_{block_id}", **parameters)[1])
+    assert " must be " in " ".join(place(platform, f"gridfreq_{block_id}", **parameters)[1])
+
+
+def test_every_assertion_begins_with_a_sentence():
+    assert all(
+        check.startswith('${ "') for block in DEFINITIONS for check in block.get("asserts", [])
+    )
 
 
 @pytest.mark.parametrize("name", DISPLAYS)
@@ -157,7 +171,10 @@ def test_a_qt_example_shows_the_right_values_at_once(scripts, name):
     chart, value, tolerance = DISPLAYS[name]
     shown = json.loads(result.stdout.splitlines()[-1])
     assert shown[chart] == pytest.approx([value] * len(shown[chart]), abs=tolerance)
-    assert "Traceback" not in result.stderr
+    assert "Traceback" not in result.stderr and "gridfreq " not in result.stderr
+    assert shown["hidden"] == [0, 0]
+    if name == "harmonic_spectrum":
+        assert shown["spectrum"][:6] == pytest.approx([0, 5, 0, 6, 0, 5], abs=0.02)
 
 
 def logged(folder):
@@ -169,6 +186,58 @@ def test_the_headless_flowgraph(scripts, tmp_path):
     rows = logged(tmp_path)
     assert column(rows[-50:]) == pytest.approx(49.6, abs=1e-3)
     assert rows[300]["status"] == "disturbed"
+
+
+@pytest.mark.parametrize(("name", "hertz"), [("iq_file_logger", 50.03), ("own_estimator", 50.2)])
+def test_the_examples_that_need_a_file(scripts, tmp_path, monkeypatch, name, hertz):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(EXAMPLES / "make_iq_file.py"))
+    shutil.copy(EXAMPLES / "my_estimator.py", tmp_path)
+    subprocess.run([sys.executable, scripts / f"{name}.py"], check=True)
+    assert len(column(logged(tmp_path))) > 90
+    assert column(logged(tmp_path)) == pytest.approx(hertz, abs=5e-3)
+
+
+def test_a_flowgraph_ends_on_a_bad_setting_with_one_sentence(scripts, tmp_path):
+    result = subprocess.run(
+        [sys.executable, scripts / "own_estimator.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    (line,) = result.stderr.splitlines()
+    assert line.startswith("gridfreq estimator: my_estimator.py: cannot be loaded")
+    assert result.returncode == 1
+    assert (
+        "Traceback"
+        in python("from gnuradio import gridfreq; gridfreq.brief_errors(); int('x')").stderr
+    )
+
+
+def test_the_strip_chart_takes_the_rate_shades_flags_and_draws_the_uncertainty(application):
+    samples = gridfreq.Waveform(phase_steps=[(3, 1)], snr_db=45).samples(4800, 4)
+    top, chart = gr.top_block(), gridfreq.strip_chart(4800, seconds=2)
+    top.connect(stock_source(samples), gridfreq.tracker(4800), chart)
+    gridfreq.run(top)
+    chart._draw()
+    reports = gridfreq.track(samples, 4800, uncertainty=True)[-100:]
+    flagged = reports["time"][reports["status"] != 0] - reports["time"][-1]
+    assert len(chart.curves[0].getData()[0]) == pytest.approx(100, abs=2)
+    assert [*chart.shades.opts["x0"], *chart.shades.opts["x1"]] == pytest.approx(
+        flagged[[0, -1]], abs=0.011
+    )
+    upper = np.nanmax(reports["frequency"] + reports["uncertainty"])
+    assert chart.bands[0].path().boundingRect().bottom() == pytest.approx(upper, abs=1e-4)
+
+
+def test_a_strip_chart_refuses_two_rates(application):
+    top, source = gr.top_block(), stock_source(tone(50, 800, 1))
+    chart = gridfreq.strip_chart(50, labels=["a", "b"])
+    top.connect(source, gridfreq.tracker(800), chart)
+    top.connect(source, gridfreq.izc(800), (chart, 1))
+    with pytest.raises(ValueError, match="a chart of its own"):
+        gridfreq.run(top)
+
+
+def test_a_display_without_an_application_does_not_abort():
+    assert "QT GUI" in python("from gnuradio import gridfreq; gridfreq.readout()").stderr
 
 
 @pytest.mark.parametrize(("name", "rate"), [("soapy_logger", 250_000), ("iio_logger", 10_000)])

@@ -39,6 +39,11 @@ def check_installation(prefix, recording):
 def test_cmake_install(wav, tmp_path):
     call("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
     check_installation(tmp_path / "prefix", wav())
+    example, build = tmp_path / "prefix/share/gr-gridfreq/examples/cpp", tmp_path / "build"
+    call("cmake", "-S", example, "-B", build, f"-DCMAKE_PREFIX_PATH={tmp_path}/prefix")
+    call("cmake", "--build", build)
+    assert call(build / "track_tone") == "tracker 50.250 Hz, izc 50.250 Hz\n"
+    assert str(tmp_path / "prefix") in call("ldd", build / "track_tone")
 
 
 def test_debian_package(wav, tmp_path):
@@ -58,6 +63,20 @@ def test_pip_install(wav, tmp_path):
     # Unoptimised, since only the route is under test.
     call(tmp_path / "venv/bin/pip", "install", source, "--config-settings=cmake.build-type=None")
     check_installation(tmp_path / "venv", wav())
+    # As the manual has it. This example needs the module already while it is compiled.
+    examples = tmp_path / "venv/share/gr-gridfreq/examples"
+    options = {"cwd": tmp_path, "env": {**CLEAN, "HOME": str(tmp_path)}}
+    call(
+        tmp_path / "venv/bin/gridfreq",
+        "grc",
+        "--compile",
+        examples / "paper_quadratic_forms.grc",
+        examples / "track_test_signal.grc",
+        **options,
+    )
+    assert "design_quadratic_forms" in (tmp_path / "paper_quadratic_forms.py").read_text()
+    call(tmp_path / "venv/bin/python", "track_test_signal.py", **options)
+    assert len(table((tmp_path / "reports.csv").read_text())) > 300
 
 
 def test_cmake_says_what_to_do_without_gnu_radio(tmp_path):

@@ -8,6 +8,7 @@ import subprocess
 import pytest
 from gnuradio import gridfreq
 from gnuradio.gridfreq import arrays
+from gnuradio.gridfreq.blocks import python_estimator
 from helpers import ROOT, tone
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -30,6 +31,7 @@ def folder(wav, tmp_path, monkeypatch):
     wav(tone(50.02, 8000, 21, 0.3))
     wav(name="archive/monday.wav")
     (tmp_path / "run").symlink_to(ROOT / "run")
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
 
 
@@ -49,8 +51,9 @@ def test_snippets_print_what_their_comments_say(folder, capsys, code):
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*  # (.*)$", code, re.M)
 
 
-def test_docstring_examples():
-    result = doctest.testmod(arrays, extraglobs={"gridfreq": gridfreq})
+@pytest.mark.parametrize("module", [arrays, python_estimator])
+def test_docstring_examples(module):
+    result = doctest.testmod(module, extraglobs={"gridfreq": gridfreq})
     assert result.attempted > 0
     assert result.failed == 0
 

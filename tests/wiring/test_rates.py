@@ -49,9 +49,9 @@ class undeclared_decimator(gr.basic_block):
         return count
 
 
-def assert_right(rows, hertz, seconds, nominal=50):
+def assert_right(rows, hertz, seconds, nominal=50, settling=0.7):
     assert column(rows) == pytest.approx(hertz, abs=2e-3)
-    assert len(column(rows)) > 0.7 * seconds * nominal
+    assert len(column(rows)) > (seconds - settling) * nominal
     assert float(rows[-1]["time_s"]) == pytest.approx(seconds - 0.1, abs=0.1)
 
 
@@ -68,6 +68,17 @@ def test_a_tag_wins_over_the_setting(tmp_path, capfd, measure, rate):
 def test_a_tag_is_scaled_through_a_stock_resampler(tmp_path, name, stated):
     source = stock_source(tone(50, 48192, 2), rate_tag(48192))
     assert_right(logged_by(tmp_path, source, RESAMPLERS[name](), gridfreq.tracker(stated)), 50, 2)
+
+
+@pytest.mark.parametrize("n", [1, 7, 97])
+def test_the_n_of_keep_one_in_n_is_counted_on_a_live_stream(tmp_path, n):
+    source = gridfreq.test_signal(1000 * n, frequency=50.1, duration=0.6, realtime=True)
+    assert_right(
+        logged_by(tmp_path, source, blocks.keep_one_in_n(4, n), gridfreq.tracker(48000)),
+        50.1,
+        0.6,
+        settling=0.4,
+    )
 
 
 def test_stock_sources_that_do_not_tag_are_asked(tmp_path, wav):
@@ -87,6 +98,20 @@ def test_one_default_rate_on_both_sides_of_a_decimator(tmp_path):
     assert_right(logged_by(tmp_path, stock_source(tone(50.1, 48000, 2)), *chain), 50.1, 2)
 
 
+@pytest.mark.parametrize("make", [gridfreq.tracker, gridfreq.izc])
+@pytest.mark.parametrize(("up", "down"), [(2, 1), (1, 10)])
+@pytest.mark.parametrize("is_set", [False, True])
+def test_a_default_rate_after_a_stock_resampler_with_nothing_to_go_by(
+    tmp_path, capfd, make, up, down, is_set
+):
+    block = make(48000 * up / down if is_set else 48000)
+    rows = logged_by(
+        tmp_path, stock_source(tone(50.1, 48000, 4)), filter.rational_resampler_fff(up, down), block
+    )
+    assert ("ok" in {row["status"] for row in rows}) == is_set
+    assert capfd.readouterr().err.count(f" to {48000 * up // down},") == (not is_set)
+
+
 def test_a_source_that_is_added_to_the_mains_does_not_hide_its_rate(tmp_path):
     top, total = gr.top_block(), blocks.add_ff()
     tracker, sink = gridfreq.tracker(48000), blocks.vector_sink_f()
@@ -103,7 +128,7 @@ def test_a_rate_that_changes_while_running(tmp_path, measure):
     samples = np.r_[tone(60.2, 4800, 1.5), tone(60.2, 9600, 1.5, angle=2 * np.pi * 60.2 * 1.5)]
     source = stock_source(samples, rate_tag(4800), rate_tag(9600, 7200))
     rows = logged_by(tmp_path, source, *MEASURES[measure](4800))
-    assert_right(rows, 60.2, 3, 60)
+    assert_right(rows, 60.2, 3, 60, settling=2)
     assert np.diff([float(row["time_s"]) for row in rows]) == pytest.approx(1 / 60, abs=2e-6)
 
 

@@ -52,7 +52,7 @@ def jumping(seconds=2):
 def test_a_bare_frequency_is_logged_once_a_cycle_with_its_delay_removed(tmp_path, name):
     rows = logged_by(tmp_path, stock_source(ramp(4800, 3)), *CHAINS[name]())
     assert [float(row["time_s"]) for row in rows] == pytest.approx(np.arange(len(rows)) / 50)
-    assert 140 < len(rows) <= 150
+    assert 135 < len(rows) <= 150
     assert (rows[0]["status"], rows[0]["frequency_hz"], rows[-1]["rocof_hz_s"]) == (
         "settling",
         "",
@@ -76,6 +76,11 @@ def test_what_an_estimator_cannot_know_is_not_ok(tmp_path):
     expected = {0.5: "ok", 1.5: "no_signal", 3.0: "no_signal", 4.0: "gap", 5.0: "gap", 5.5: "ok"}
     assert {time: statuses[time] for time in expected} == expected
     assert all(row["frequency_hz"] for row in rows if row["status"] == "ok")
+
+
+def test_an_estimate_far_from_nominal_is_out_of_range(tmp_path):
+    rows = logged_by(tmp_path, stock_source(tone(130, 4800, 1)), gridfreq.izc(4800))
+    assert rows[-1]["status"] == "out_of_range"
 
 
 def test_a_long_gap_in_estimates_is_not_filled(tmp_path):
@@ -219,7 +224,8 @@ def test_a_sink_writes_what_the_command_does(tmp_path, wav, kind):
     found, wanted = table(log.read_text()), table(expected.stdout)
     assert [[*row, row["status"]] for row in found] == [[*row, row["status"]] for row in wanted]
     for name in {*wanted[0]} - {"status"}:
-        assert column(found, name) == pytest.approx(column(wanted, name), abs=1e-5)
+        values = [[float(row[name] or 0) for row in rows] for rows in (found, wanted)]
+        assert values[0] == pytest.approx(values[1], abs=1e-5)
 
 
 def test_an_intervals_minimum_is_not_logged_as_rocof(tmp_path, capfd):

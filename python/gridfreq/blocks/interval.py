@@ -21,8 +21,7 @@ class interval(report_reader):
     Inputs are the report streams and their uncertainty; only the frequency is needed, and it may be
     an estimator's. Outputs are mean frequency, minimum and maximum (Hz), RMS magnitude, the share
     of good reports, the flags of all of them, and the mean's uncertainty (Hz), as `interval_sink`
-    takes them. Each item has an ``rx_time`` tag for its interval's start. With five inputs, each
-    report counts as uncertain by at least 10 mHz.
+    takes them. Each item has an ``rx_time`` tag for its interval's start.
 
     Parameters
     ----------
@@ -46,7 +45,7 @@ class interval(report_reader):
             report_rate,
             py_io_signature(1, len(_OUTPUTS), [*INTERVAL_STREAMS, np.float32]),
             optional=("uncertainty",),
-            untagged_uncertainty=_native.least_tagged_uncertainty,
+            needs_uncertainty=True,
         )
         self._role.quantities = _OUTPUTS
         self._intervals: Intervals | None = None

@@ -57,7 +57,7 @@ class relay(report_reader):
             report_rate,
             py_io_signature(0, 1, [np.uint8]),
             optional=("uncertainty",),
-            untagged_uncertainty=0,
+            needs_uncertainty=True,
         )
         self._relay = Relay(stages, preset, block_below, rocof_window)
         self._preset, self._lock = preset, threading.Lock()

@@ -15,6 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="only print the folder of the block definitions, for GRC_BLOCKS_PATH",
     )
 
+    parser.add_argument(
+        "--compile",
+        action="store_true",
+        help="write each flowgraph's script into the current folder, with grcc",
+    )
+
 
 def _blocks_folder() -> Path:
     """In a checkout, or under the prefix or virtual environment that holds this package."""
@@ -29,9 +35,10 @@ def run(options: argparse.Namespace) -> int:
     if options.print_path:
         print(_blocks_folder())
         return 0
-    companion = shutil.which("gnuradio-companion")
+    program = "grcc" if options.compile else "gnuradio-companion"
+    companion = shutil.which(program)
     if companion is None:
-        raise ValueError("gnuradio-companion is not on PATH; apt install gnuradio gir1.2-gtk-3.0")
+        raise ValueError(f"{program} is not on PATH; apt install gnuradio gir1.2-gtk-3.0")
     # GRC searches no virtual environment, and runs flowgraphs with the Python that started it.
     for name, folder in (
         ("GRC_BLOCKS_PATH", _blocks_folder()),
@@ -43,4 +50,6 @@ def run(options: argparse.Namespace) -> int:
             if path and path != str(folder)
         ]
         os.environ[name] = os.pathsep.join([str(folder), *others])
-    os.execv(sys.executable, [sys.executable, companion, *options.files])
+    os.execv(
+        sys.executable, [sys.executable, companion, *["-o", "."] * options.compile, *options.files]
+    )

@@ -64,7 +64,7 @@ class ready_chain(gr.hier_block2):
             gr.io_signature.makev(len(sizes), len(sizes), sizes),
         )
 
-        resamplers = [
+        resamplers = self._resamplers = [
             prefilters.resampler(
                 sample_rate,
                 nominal=nominal,
@@ -77,14 +77,14 @@ class ready_chain(gr.hier_block2):
         smoother = moving_mean(length=row.mean_length)
         self.connect(estimates, smoother)
         has_phasor = estimates is estimator and hasattr(estimator, "phasor_delay")
-        settings = self._settings(row, filters, estimator, smoother, has_phasor, sample_rate, hold)
+        settings = self._settings(row, filters, estimator, smoother, has_phasor, hold)
 
         stride = math.ceil(nominal / report_rate - 1e-9)
         supervisor = _native.TrackerSettings(
             self._rate, nominal, "protection", report_rate * stride, phases, 0, tolerance, False
         )
         reporter = _native.ChainReporter(supervisor, stride, settings, explain)
-        self._reporter, self._resamplers = reporter, resamplers
+        self._reporter = reporter
         self.set_hold_last_good(hold_last_good)
         speak_as_one(self, resamplers)
         for phase, resampler in enumerate(resamplers):
@@ -144,7 +144,6 @@ class ready_chain(gr.hier_block2):
         estimator: Any,
         smoother: Any,
         has_phasor: bool,
-        input_rate: float,
         hold: bool,
     ) -> Any:
         def gain(frequency: Array) -> Array:
@@ -153,8 +152,10 @@ class ready_chain(gr.hier_block2):
             )
 
         filter_delay = sum(part._kernel().delay_at(self._nominal / self._rate) for part in filters)
-        resampler_memory = 10 * max(1, self._rate / input_rate)
-        memory = sum(part.memory for part in (*filters, estimator, smoother)) + resampler_memory
+        memory = (
+            sum(part.memory for part in (*filters, estimator, smoother))
+            + self._resamplers[0]._role.memory
+        )
 
         frequency = self._nominal * (1 + np.linspace(-row.span, row.span, 2001))
         response = gain(frequency) * np.exp(2j * np.pi * frequency * filter_delay / self._rate)

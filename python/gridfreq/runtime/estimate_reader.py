@@ -10,7 +10,8 @@ from ..reports import FULL_REPORT, Array, Instant, Reason, Status, as_rows
 from .tags import Tag
 
 _LONGEST_FILLED_GAP = 60  # seconds, as in the tracker
-_LOWEST = 1  # Hz; the least nominal
+_RANGE = 0.2, 2  # times nominal, as in the tracker
+_LOWEST = 1  # Hz, where the nominal is not known
 
 
 class EstimateReader:
@@ -27,7 +28,8 @@ class EstimateReader:
         self._parts: list[Array] = []
         self._first = self._end = 0  # the items that the parts hold
         self._index = 0  # of the next report on the grid
-        self._start, self._follows_gap, self._has_measured = 0, False, False
+        self._start, self._follows_gap, self._has_estimate = 0, False, False
+        self.has_measured = False
         self._clips: list[tuple[float, float]] = []
         self.rate_uncertainty = 0.0
 
@@ -110,12 +112,14 @@ class EstimateReader:
         oldest = starts - self.upstreams["frequency"].memory()
         is_early = oldest < self._start - 1e-6
         is_known = np.isfinite(rows["frequency"]) & ~is_early
-        has_measured = np.logical_or.accumulate(is_known) | self._has_measured
-        self._has_measured = bool(has_measured[-1])
-        is_first_cycles = ~has_measured & (oldest < self._start + 4 * width)
+        has_estimate = np.logical_or.accumulate(is_known) | self._has_estimate
+        self._has_estimate = bool(has_estimate[-1])
+        is_ours = self.upstreams["frequency"].quantity()[0] == "frequency"
+        low, high = np.multiply(_RANGE, self._nominal) if is_ours else (_LOWEST, np.inf)
+        is_first_cycles = ~has_estimate & (oldest < self._start + 4 * width)
         for chosen, status, reason in (
             (
-                ~is_positive | (rows["frequency"] < _LOWEST),
+                ~is_positive | (rows["frequency"] < low) | (rows["frequency"] > high),
                 Status.OUT_OF_RANGE,
                 Reason.FREQUENCY_RANGE,
             ),
@@ -124,6 +128,7 @@ class EstimateReader:
             (is_early & self._follows_gap, Status.GAP, Reason.MISSING_SAMPLES),
         ):
             rows["status"][chosen], rows["reason"][chosen] = status, reason
+        self.has_measured |= not rows["status"].all()
         for field in self.upstreams:
             rows[field][rows["status"] != 0] = np.nan
         if self._clips:

@@ -19,7 +19,6 @@ from ..reports import (
     Reason,
     Status,
     as_rows,
-    is_within_tolerance,
     with_extras,
 )
 from .estimate_reader import EstimateReader
@@ -38,8 +37,7 @@ class report_reader(python_block):
     reports; and an estimator's stream is thinned to `report_rate`, with its delay removed.
     `report_rate` is also the rate of a stream that does not tell its own.
 
-    With `untagged_uncertainty` the rows always have an uncertainty: its port's, else a tag's, else
-    that.
+    With `needs_uncertainty` the rows have that field also when its port is not wired.
     """
 
     def __init__(
@@ -50,7 +48,7 @@ class report_reader(python_block):
         row: np.dtype[Any] = REPORT,
         streams: Sequence[Any] = REPORT_STREAMS,
         optional: Sequence[str] = (),
-        untagged_uncertainty: float | None = None,
+        needs_uncertainty: bool = False,
     ) -> None:
         types = [*streams, *(EXTRA_STREAMS[field] for field in optional)]
         super().__init__(name, py_io_signature(1, len(types), types), outputs, _native.Kind.reports)
@@ -64,7 +62,7 @@ class report_reader(python_block):
         self.ports: dict[str, int] = {}  #: by field, of those that are wired
         self._fields, self._optional = [*(row.names or ())[1:], *optional], optional
         self._plain_row = self._row = row
-        self._untagged_uncertainty = untagged_uncertainty
+        self._needed = {"status", *["uncertainty"] * needs_uncertainty}
         self._stamp, self._rows_since_stamp = ZERO, 0
         self._estimates: EstimateReader | None = None
         self._verdicts: Verdicts | None = None
@@ -81,11 +79,11 @@ class report_reader(python_block):
         wired = enumerate(self._fields[: self._input_count])
         self.ports = {field: port for port, field in wired if port not in self.unwired}
         self._check_wiring()
-        needed = {*self.ports, *["uncertainty"] * (self._untagged_uncertainty is not None)}
+        needed = {*self.ports, *self._needed}
         self._row = with_extras(self._plain_row, *(f for f in self._optional if f in needed))
         upstream = self._inlet.upstream
-        lacks_status = "status" not in self.ports or upstream.memory() > 1
-        self._verdicts = Verdicts(upstream) if lacks_status else None
+        is_complete = self._needed <= {*self.ports} and upstream.memory() <= 1
+        self._verdicts = None if is_complete else Verdicts(upstream)
         self._rows_since_stamp += lost
         if self._estimates is not None:
             self._estimates.upstreams = self._upstreams()
@@ -132,6 +130,8 @@ class report_reader(python_block):
         if self._is_fresh:
             self._is_fresh = False
             self._estimates = self._estimate_reader(tags)
+            if self._estimates:
+                self._estimates.skip(self._rows_since_stamp)
         streams = {field: inputs[port][:count] for field, port in self.ports.items()}
         rows = (
             self._from_estimates(streams, tags)
@@ -158,14 +158,19 @@ class report_reader(python_block):
             return None
         usual = self.nominal if rate > 2 * self.nominal else rate
         self.report_rate = report_rate = min(self._stated_rate or usual, rate)
-        return EstimateReader(rate, report_rate, self.nominal, self._upstreams())
+        upstreams = self._upstreams()
+        for field, upstream in upstreams.items():
+            upstream.settle(self.gateway, self.ports[field])
+        return EstimateReader(rate, report_rate, self.nominal, upstreams)
 
     def _from_estimates(self, streams: dict[str, Array], tags: list[Tag]) -> Array:
         reader = self._estimates
         assert reader is not None
         rows = reader.read([streams[field] for field in reader.upstreams], tags)
         self.origin, self.common_uncertainty = reader.origin, 1  # a method's error may be all bias
-        if reader.rate_uncertainty or self._inlet.doubt(math.nan, self.nominal):
+        if reader.rate_uncertainty or self._inlet.may_doubt():
+            if not reader.has_measured and (rows["status"] > Status.SETTLING).any():
+                self._inlet.suggest_rate()
             hertz = rows["frequency"]
             shares = [self._inlet.doubt(value, self.nominal) for value in hertz.tolist()]
             doubt = (np.array(shares) + reader.rate_uncertainty) * hertz
@@ -191,16 +196,10 @@ class report_reader(python_block):
                 self._apply(key, value)
         self._set_times(rows[done:])
 
-        needs_uncertainty = self._untagged_uncertainty is not None and "uncertainty" not in streams
-        if needs_uncertainty and "status" in streams:
-            rows["uncertainty"][is_within_tolerance(rows)] = self._untagged_uncertainty
-            for item, key, value in _native.tags_of(self.gateway, self.ports["status"], count):
-                if key == "uncertainty":
-                    rows["uncertainty"][item] = value
         if self._verdicts is not None:
             status, uncertainty = self._verdicts.read(tags, count)
             rows["status"] |= status
-            if needs_uncertainty and "status" not in streams:
+            if "uncertainty" in self._needed - {*streams}:
                 rows["uncertainty"] = uncertainty
         if "frequency" in streams:
             rows["status"][(rows["status"] == 0) & ~np.isfinite(rows["frequency"])] = (

@@ -38,15 +38,15 @@ class readout(report_reader):
 
     def __init__(self, *, unit: str = "", report_rate: float | None = None) -> None:
         require_application("readout")
-        super().__init__(
-            "readout", report_rate, optional=("uncertainty",), untagged_uncertainty=np.nan
-        )
+        super().__init__("readout", report_rate, optional=("uncertainty",), needs_uncertainty=True)
         self._unit = unit
         self._newest = np.array([(0, *[np.nan] * 4, Status.SETTLING)], REPORT)[0]
         self._flagged = self._newest
         self.widget = QtWidgets.QWidget()
-        self.frequency, self.details, self.lamp = _label(64), _label(20), _label(20)
+        self.frequency, self.details, self.lamp = _label(64), _label(18), _label(20)
         self.lamp.setFixedSize(190, 56)
+        self.frequency.setMinimumWidth(360)
+        self.details.setMinimumSize(170, 72)
         layout = QtWidgets.QHBoxLayout(self.widget)
         for label, stretch in ((self.frequency, 3), (self.details, 2), (self.lamp, 0)):
             layout.addWidget(label, stretch)
@@ -71,7 +71,7 @@ class readout(report_reader):
             f"{row['magnitude']:.4g}".replace("nan", "--"),
         )
         has_doubt = "uncertainty" in row.dtype.names and np.isfinite(row["uncertainty"])
-        doubt = f"± {1e3 * row['uncertainty']:.1f} mHz    " if has_doubt else ""
+        doubt = f"± {1e3 * row['uncertainty']:.1f} mHz\n" if has_doubt else ""
         self.details.setText(f"{doubt}{rocof} Hz/s\n{magnitude} {self._unit} RMS")
         self.lamp.setText(status_words(status))
         self.lamp.setStyleSheet(

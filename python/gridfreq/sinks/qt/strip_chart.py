@@ -67,7 +67,8 @@ class strip_chart(python_block):
         super().__init__("strip_chart", [np.float32] * ports, (), stated_rate=sample_rate)
         #: A row a point: its time, the flags of all inputs, each one's value, and its uncertainty.
         self._points = np.empty((0, 2 + 2 * ports))
-        self._now, self._until_point, self._flags = 0.0, 0, 0
+        self._now = 0.0
+        self._part_sums, self._part_flags, self._part_count = np.zeros(2 * ports), 0, 0
         self._verdicts: list[Verdicts] = []
         self._has_band: list[bool] = []
         self.set_seconds(seconds)
@@ -113,30 +114,40 @@ class strip_chart(python_block):
             *(_native.tags_of(self.gateway, port, count) for port in range(1, len(inputs))),
         ]
         self._rate = next((v for _, key, v in reversed(tags[0]) if key == "rx_rate"), self._rate)
-        self._check_rates()
-        stride = math.ceil(self._rate * self._seconds / _MOST_POINTS)
-        items = np.arange(min(self._until_point, stride - 1), count, stride)
-        self._until_point = items[-1] + stride - count if len(items) else self._until_point - count
-
+        if self.nitems_read(0) == 0:
+            self._check_rates()
         statuses, doubts = zip(
             *(v.read(t, count) for v, t in zip(self._verdicts, tags, strict=True)), strict=True
         )
-        # A point has the flags of the items since the one before, so that a brief one is seen.
-        flags = np.bitwise_or.reduceat(
-            np.r_[np.bitwise_or.reduce(statuses), 0], np.r_[0, items + 1]
+        self._add(
+            np.bitwise_or.reduce(statuses), np.array([s[:count] for s in (*inputs, *doubts)], float)
         )
-        flags[0] |= self._flags
-        self._flags = flags[-1]
-        values = [stream[items] for stream in (*inputs, *doubts)]
-        new = np.column_stack([self._now + items / self._rate, flags[:-1], *values])
-        self._now += count / self._rate
-        points = np.vstack([self._points, new])
-        self._points = points[points[:, 0] >= self._now - self._seconds - stride / self._rate]
         self.consume_each(count)
         return 0
 
+    def _add(self, flags: Array, values: Array) -> None:
+        """A point is a mean, so that a ripple does not fold down, and has all its items' flags."""
+        stride, count = math.ceil(self._rate * self._seconds / _MOST_POINTS), len(flags)
+        ends = np.arange(max(stride - self._part_count, 1), count + 1, stride)
+        edges = np.r_[0, ends]
+        with np.errstate(invalid="ignore"):
+            sums = np.add.reduceat(np.c_[values, np.zeros(len(values))], edges, axis=1)
+            sums[:, 0] += self._part_sums
+        raised = np.bitwise_or.reduceat(np.r_[flags, 0], edges)
+        raised[0] |= self._part_flags
+        counts = np.diff(np.r_[-self._part_count, ends, count])
+        self._part_sums, self._part_flags, self._part_count = sums[:, -1], raised[-1], counts[-1]
+
+        new = np.column_stack(
+            [self._now + ends / self._rate, raised[:-1], (sums[:, :-1] / counts[:-1]).T]
+        )
+        self._now += count / self._rate
+        points = np.vstack([self._points, new])
+        self._points = points[points[:, 0] >= self._now - self._seconds - stride / self._rate]
+
     def _check_rates(self) -> None:
         for port, upstream in enumerate(self._upstreams[1:], 1):
+            upstream.settle(self.gateway, port)
             if upstream.rate() > 0 and not _native.is_small_correction(upstream.rate(), self._rate):
                 raise ValueError(
                     f"input 0 comes at {self._rate:g} a second and input {port} at "

@@ -44,6 +44,7 @@ def _fit_window(widget: Any) -> None:
         QtCore.Qt.WidgetAttribute.WA_Resized
     ):
         return  # the user's own size, and it shows everything
+    least += QtCore.QSize(30, 10)  # an axis grows when it gets its numbers
     wanted = QtCore.QSize(least.width(), round(1.25 * least.height())).expandedTo(_USUAL_SIZE)
     screen = window.screen().availableSize() - QtCore.QSize(0, 30)  # less a title bar
     window.resize(wanted.boundedTo(screen).expandedTo(least))
@@ -51,12 +52,12 @@ def _fit_window(widget: Any) -> None:
 
 def new_plot(vertical: str, horizontal: str) -> Any:
     plot = pyqtgraph.PlotWidget(background="w")
-    plot.setMinimumHeight(130)
+    plot.setMinimumHeight(180)
     plot.showGrid(True, True, 0.2)
     for side, text in (("left", vertical), ("bottom", horizontal)):
         axis = plot.getAxis(side)
         axis.setLabel(html.escape(text))
         axis.enableAutoSIPrefix(False)
         axis.setTextPen("k")
-    plot.getAxis("left").setWidth(72)
+    plot.getAxis("left").setWidth(84)
     return plot

@@ -28,13 +28,17 @@ public:
     bool try_rate(double rate, const std::function<void()>& adopt);
     bool is_refused() const { return is_refused_; }
     /// How far off a frequency may be, as a share of it, for want of a sure rate; mostly zero.
-    double doubt(double frequency, double nominal) const;
+    double doubt(double frequency, double nominal);
+    bool may_doubt() const;
+    /// For a block that finds no mains: says so if a rate that was left as it was may be why.
+    void suggest_rate();
 
     const Upstream& upstream() const { return upstream_; }
 
 private:
     std::optional<double> tagged_rate(double tagged);
     std::optional<double> claimed_rate();
+    const Role* unconfirmed() const;
     void keep_against(double rate, double other, const std::string& why);
 
     gr::block& owner_;

@@ -43,6 +43,8 @@ struct Role {
     std::atomic<bool> is_rate_known = false;
     /// The logarithm of the factor to another rate that may be the true one; zero for none.
     std::atomic<double> rival = 0;
+    /// What stock blocks have done to the rate, where nothing bears out the setting; else 1.
+    std::atomic<double> unconfirmed_ratio = 1;
     /// Outputs for each input of a resampler, and how many it left out at the last stop.
     std::atomic<double> ratio = 1, dropped = 0;
     /// As in StreamKernel. Only a Python block gives its delay here; a kernel is asked.

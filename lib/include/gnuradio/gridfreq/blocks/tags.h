@@ -37,12 +37,6 @@ inline const pmt::pmt_t& clipped_key() {
     return key;
 }
 
-/// On the status port: a report's uncertainty, for blocks that are wired to only five ports.
-inline const pmt::pmt_t& uncertainty_key() {
-    static const pmt::pmt_t key = pmt::intern("uncertainty");
-    return key;
-}
-
 /// On reports: how much of each one's uncertainty, as a share of its frequency, no mean reduces.
 inline const pmt::pmt_t& common_uncertainty_key() {
     static const pmt::pmt_t key = pmt::intern("common_uncertainty");

@@ -6,9 +6,6 @@
 
 namespace gridfreq {
 
-/// Hertz. A tag costs more than a report, and less than this hardly matters to a relay.
-constexpr double least_tagged_uncertainty = 0.01;
-
 /// Outputs are frequency, ROCOF, magnitude, angle, status and uncertainty.
 class TrackerBlock : public TrackingBlock {
 public:
@@ -17,9 +14,6 @@ public:
     explicit TrackerBlock(const TrackerSettings& settings, bool explains = false,
                           double centre_frequency = 0)
         : TrackerBlock("tracker", settings, 0, 1, explains, centre_frequency) {}
-
-    /// For readers that all take the sixth port, the tags are a waste.
-    bool tags_uncertainty = true;
 
     double latency();
     void skip(int64_t samples);
@@ -41,12 +35,12 @@ protected:
 private:
     size_t waiting() override { return finished().size(); }
     int give(const gr_vector_void_star& outputs, int room) override;
-    void doubt_rate(Report& report) const;
+    void doubt_rate(Report& report);
 
     const int stride_;
     int64_t expected_index_ = never;
     double tagged_common_ = 0;
-    bool holds_ = false;
+    bool holds_ = false, has_measured_ = false;
     std::array<double, 4> last_good_;
 };
 

@@ -28,6 +28,8 @@ public:
     Upstream() = default;
     /// Only from start() on are the wires there.
     Upstream(const gr::block& block, int port);
+    /// Call once the input has items, to learn what can only be counted. It may wait for more.
+    void settle(const gr::block& block, int port);
 
     /// What an rx_rate tag may have to be multiplied by, the likeliest first. There are several
     /// where a block may have changed the rate, or the tag, out of sight.
@@ -35,6 +37,8 @@ public:
     std::optional<Claim> claim() const;
     /// The largest of the blocks' rivals; see Role.
     double rival() const;
+    /// The nearest block with an unconfirmed ratio, or null.
+    const Role* unconfirmed() const;
     /// How far stock resamplers may have moved a tag.
     double slack() const;
     /// By how much stock filters run ahead of their tags: unlock() takes their lead-in away.
