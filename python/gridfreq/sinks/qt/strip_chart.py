@@ -116,9 +116,8 @@ class strip_chart(python_block):
         self._rate = next((v for _, key, v in reversed(tags[0]) if key == "rx_rate"), self._rate)
         if self.nitems_read(0) == 0:
             self._check_rates()
-        statuses, doubts = zip(
-            *(v.read(t, count) for v, t in zip(self._verdicts, tags, strict=True)), strict=True
-        )
+        verdicts = [reader.read(t, count) for reader, t in zip(self._verdicts, tags, strict=True)]
+        statuses, doubts = zip(*verdicts, strict=True)
         self._add(
             np.bitwise_or.reduce(statuses), np.array([s[:count] for s in (*inputs, *doubts)], float)
         )
