@@ -25,6 +25,16 @@ std::string spelt(double rate) {
 
 } // namespace
 
+bool is_exhausted(const gr::block& block) {
+    for (int port = 0; port < block.detail()->ninputs(); ++port) {
+        const auto input = block.detail()->input(port);
+        gr::thread::scoped_lock lock(*input->mutex());
+        if (input->done() && input->items_available() == 0)
+            return true;
+    }
+    return false;
+}
+
 Inlet::Inlet(gr::block& owner, std::shared_ptr<Role> role)
     : owner_(owner), role_(std::move(role)), rate_(role_->stated_rate) {}
 

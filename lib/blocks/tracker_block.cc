@@ -43,6 +43,11 @@ double TrackerBlock::latency() {
     return tracker_->latency() + look_ahead / tracker_->settings().sample_rate;
 }
 
+std::vector<Stretch> TrackerBlock::stretches() {
+    std::lock_guard lock(mutex_);
+    return tracker_->stretches;
+}
+
 void TrackerBlock::skip(int64_t samples) {
     std::lock_guard lock(mutex_);
     tracker_->skip(samples);

@@ -72,6 +72,7 @@ void TrackingBlock::set_centre_frequency(double hertz) {
 bool TrackingBlock::start() {
     std::lock_guard lock(mutex_);
     tagged_origin_.reset();
+    is_finished_ = false;
     // What GNU Radio has dropped goes in as NaN, so that it is a gap and the time stays right.
     const std::vector<float> missing(2 * batch, unknown);
     const gr_vector_const_void_star inputs(detail()->ninputs(), missing.data());
@@ -95,7 +96,7 @@ bool TrackingBlock::stop() {
 void TrackingBlock::forecast(int, gr_vector_int& required) {
     // Asking for nothing while results wait lets the last ones out after the input has ended.
     std::lock_guard lock(mutex_);
-    std::fill(required.begin(), required.end(), waiting() > 0 ? 0 : 1);
+    std::fill(required.begin(), required.end(), waiting() > 0 || is_due_to_finish() ? 0 : 1);
 }
 
 int TrackingBlock::general_work(int noutput_items, gr_vector_int& available,
@@ -104,12 +105,20 @@ int TrackingBlock::general_work(int noutput_items, gr_vector_int& available,
     if (waiting() < batch) {
         const int count = *std::min_element(available.begin(), available.end());
         take(inputs, count);
+        if (count == 0 && is_due_to_finish()) {
+            is_finished_ = true;
+            tracker_->finish();
+        }
         // Waking the readers costs more than a hundred reports. While the next input is already
         // there, holding results back delays nothing for long.
         if (count > 0 && waiting() < batch && has_more_input())
             return 0;
     }
     return give(outputs, noutput_items);
+}
+
+bool TrackingBlock::is_due_to_finish() {
+    return !is_finished_ && tracker_->settings().profile == Profile::record && is_exhausted(*this);
 }
 
 bool TrackingBlock::has_more_input() {

@@ -38,6 +38,18 @@ void bind_tracking(py::module& module) {
         .def("set_tolerance", &TrackerBlock::set_tolerance, py::arg("tolerance"), without_gil())
         .def("latency", &TrackerBlock::latency, without_gil(),
              "Seconds from an instant to the sample that completes its report.")
+        .def(
+            "_stretches",
+            [](TrackerBlock& block) {
+                std::vector<std::array<double, 15>> rows;
+                for (const Stretch& s : block.stretches())
+                    rows.push_back({s.start, s.stop, s.frequency, s.uncertainty, s.lowest,
+                                    s.highest, s.magnitude, s.first.time, s.first.frequency,
+                                    s.first.magnitude, s.first.turns, s.last.time, s.last.frequency,
+                                    s.last.magnitude, s.last.turns});
+                return rows;
+            },
+            without_gil())
         .def("_skip", &TrackerBlock::skip);
     block_class<ChainReporterBlock, TrackerBlock>(module, "ChainReporter")
         .def(py::init<const TrackerSettings&, int, const ChainSettings&, bool>());

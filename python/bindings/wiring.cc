@@ -135,15 +135,7 @@ void bind_wiring(py::module& module) {
         return py::bytes(
             items, count * static_cast<size_t>(block.input_signature()->sizeof_stream_item(port)));
     });
-    module.def("is_exhausted", [](gr::block& block) {
-        for (int port = 0; port < block.detail()->ninputs(); ++port) {
-            const auto input = block.detail()->input(port);
-            gr::thread::scoped_lock lock(*input->mutex());
-            if (input->done() && input->items_available() == 0)
-                return true;
-        }
-        return false;
-    });
+    module.def("is_exhausted", &is_exhausted);
     // Whether a flowgraph still holds a block: Python's own reference is the first.
     module.def("is_shared",
                [](gr::basic_block& block) { return block.weak_from_this().use_count() > 1; });

@@ -94,7 +94,7 @@ def run_tracking(
         recording.length is not None
         and recording.length <= _SHORT_REPORTS * source.sample_rate / slowest
     )
-    if not (is_short and may_fit):
+    if profile == "record" or not (is_short and may_fit):
         _require_trackable(source)
         return _run(
             source, source.chunks(), block, writers, realtime, optional=tuple(EXTRA_STREAMS)

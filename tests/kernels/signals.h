@@ -1,7 +1,7 @@
 // Signals and runners that the kernels' tests share. All signals are plain formulas of time.
 #pragma once
 
-#include "kernels/reporting/tracker_engine.h"
+#include "kernels/reporting/streaming_engine.h"
 
 #include <doctest/doctest.h>
 

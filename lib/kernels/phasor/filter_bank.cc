@@ -29,8 +29,10 @@ Profile profile_named(const std::string& name) {
         return Profile::measurement;
     if (name == "protection")
         return Profile::protection;
-    throw std::invalid_argument("profile must be 'measurement' or 'protection', got '" + name +
-                                "'");
+    if (name == "record")
+        return Profile::record;
+    throw std::invalid_argument("profile must be 'measurement', 'protection' or 'record', got '" +
+                                name + "'");
 }
 
 FilterBank::FilterBank(Profile profile, double nominal_period, double nominal, double report_rate,

@@ -1,9 +1,13 @@
-#include "kernels/reporting/tracker_engine.h"
+#include "kernels/reporting/record_engine.h"
+#include "kernels/reporting/streaming_engine.h"
 
 namespace gridfreq {
 
-Tracker::Tracker(const TrackerSettings& settings)
-    : engine_(std::make_unique<Engine>(settings, reports)) {
+Tracker::Tracker(const TrackerSettings& settings) {
+    if (settings.profile == Profile::record)
+        engine_ = std::make_unique<RecordEngine>(settings, reports, stretches);
+    else
+        engine_ = std::make_unique<StreamingEngine>(settings, reports);
     set_clip_level(settings.clip_level);
     set_tolerance(settings.tolerance);
 }
@@ -37,7 +41,9 @@ void Tracker::set_tolerance(double hertz) {
 
 void Tracker::carry_on(Tracker& earlier) {
     Engine &e = *engine_, &old = *earlier.engine_;
+    earlier.finish();
     reports = std::move(earlier.reports);
+    stretches = std::move(earlier.stretches);
     e.rate_uncertainty_ = old.rate_uncertainty_;
     e.time_base_ = old.time_base_.counted_from(old.consumed_, e.settings_.sample_rate);
     e.next_step_ = std::ceil(old.next_time() * e.step_rate_ - 1e-6);
@@ -57,11 +63,8 @@ double Tracker::elapsed() const {
     return time_base.time_at(engine_->consumed_) - time_base.origin().fraction;
 }
 
-double Tracker::latency() {
-    Engine& e = *engine_;
-    const int reach = e.bank_.tuned_to(1 / e.nominal_period_).reach();
-    return reach / e.waveform_rate() +
-           e.front_end_.decimator().first_centre() / e.time_base_.rate();
-}
+double Tracker::latency() { return engine_->latency(); }
+
+void Tracker::finish() { engine_->finish(); }
 
 } // namespace gridfreq

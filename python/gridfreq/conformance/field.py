@@ -12,7 +12,7 @@ from .scoring import Case, accuracy, errors, measure
 from .setup import EN_50160, Result, Setup, Subject
 
 #: By profile: the largest error of a good report in Hz, and the seconds until reports are good.
-RIDE_THROUGH = {"measurement": (0.01, 0.35), "protection": (0.05, 0.15)}
+RIDE_THROUGH = {"measurement": (0.01, 0.35), "protection": (0.05, 0.15), "record": (0.01, 0.04)}
 POINTS_ON_WAVE = 5
 
 

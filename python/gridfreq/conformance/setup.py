@@ -36,7 +36,7 @@ class Setup:
 
     @property
     def pmu_class(self) -> str:
-        return "M" if self.profile == "measurement" else "P"
+        return "P" if self.profile == "protection" else "M"
 
     @property
     def settle(self) -> float:

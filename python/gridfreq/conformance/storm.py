@@ -14,7 +14,7 @@ from .setup import Result, Setup, Subject
 from .storm_cases import SECONDS, StormCase, storm_case
 
 #: By profile: the cycles on each side of a break that count as near it.
-NEAR = {"measurement": 7.5, "protection": 2.5}
+NEAR = {"measurement": 7.5, "protection": 2.5, "record": 7.5}
 _SETTLING, _TAIL = 0.5, 0.2  # seconds at the two ends in which no report is owed
 _LEAST_RMS = 1e-4  # Hz
 _FEWEST_QUIET = 10  # good reports that give a case an RMS error

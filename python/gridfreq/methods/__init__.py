@@ -35,7 +35,7 @@ CHAINS = {
     "izc": Method(64, (), ("izc", {"cycles": 2}), 1, 0.25),
 }
 METHODS = ("tracker", *CHAINS)
-PROFILES = ("measurement", "protection")
+PROFILES = ("measurement", "protection", "record")
 HARMONIC_METHODS = ("iec", "qsi", "interpolated-dft", "matched-window", "fdi")
 
 _USERS_SPAN = 0.8

@@ -50,6 +50,9 @@ private:
     bool is_fresh_ = true, has_tag_ = false, is_refused_ = false;
 };
 
+/// Whether an input has ended, and all of it is consumed.
+bool is_exhausted(const gr::block& block);
+
 /// Whether a true rate is so near a block's own that scaling its results is enough.
 inline bool is_small_correction(double rate, double built_for) {
     return std::abs(rate / built_for - 1) < 0.01;

@@ -16,6 +16,7 @@ public:
         : TrackerBlock("tracker", settings, 0, 1, explains, centre_frequency) {}
 
     double latency();
+    std::vector<Stretch> stretches();
     void skip(int64_t samples);
     /// Nothing is the default.
     void set_tolerance(std::optional<double> hertz);

@@ -51,6 +51,7 @@ private:
     void build_for(double sample_rate, TrackerSettings settings);
     int factor() const { return mixer_ ? mixer_->factor() : 1; }
     bool has_more_input();
+    bool is_due_to_finish();
     void take(const gr_vector_const_void_star& inputs, size_t count);
     void feed(const gr_vector_const_void_star& inputs, size_t offset, size_t count);
     void apply(const gr::tag_t& tag);
@@ -59,6 +60,7 @@ private:
 
     double built_for_, sample_rate_, centre_frequency_;
     float complex_clip_level_ = 0;
+    bool is_finished_ = false;
     std::optional<Timestamp> tagged_origin_;
     std::vector<gr::tag_t> clips_;
     std::vector<const float*> stretch_;

@@ -37,6 +37,19 @@ struct Report {
     }
 };
 
+/// A span of a record between two breaks.
+struct Stretch {
+    double start, stop; ///< seconds from the first sample
+    /// The mean over the span and its uncertainty, and the extremes of what is within the
+    /// tolerance.
+    double frequency, uncertainty, lowest, highest;
+    double magnitude;
+    /// The state half a cycle inside each end. `turns` is the phase of a cosine.
+    struct End {
+        double time, frequency, magnitude, turns;
+    } first, last;
+};
+
 /// The flags of all reports between two input positions, but for doubt of their own frequency.
 inline uint8_t status_between(const std::deque<Report>& reports, double from, double to) {
     uint8_t flags = status::good;

@@ -6,7 +6,7 @@
 
 namespace gridfreq {
 
-enum class Profile { measurement, protection };
+enum class Profile { measurement, protection, record };
 
 Profile profile_named(const std::string& name);
 

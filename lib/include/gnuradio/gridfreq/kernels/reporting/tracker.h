@@ -6,8 +6,11 @@
 
 #include <deque>
 #include <memory>
+#include <vector>
 
 namespace gridfreq {
+
+class Engine;
 
 class Tracker {
 public:
@@ -16,6 +19,9 @@ public:
 
     /// Takes `count` samples of each phase and appends what reports they complete to `reports`.
     void process(const float* const* phases, size_t count);
+
+    /// States that the input has ended. Only the record profile has reports left to give.
+    void finish();
 
     /// States the time of the next sample, give or take `slack` samples. Returns whether that is a
     /// jump, which is a gap.
@@ -42,9 +48,11 @@ public:
     double latency();
 
     std::deque<Report> reports;
+    /// Of the record profile: the first `most_stretches`. The last may still grow.
+    std::vector<Stretch> stretches;
+    static constexpr size_t most_stretches = 10000;
 
 private:
-    class Engine;
     std::unique_ptr<Engine> engine_;
 };
 

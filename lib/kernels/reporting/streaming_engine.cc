@@ -1,4 +1,4 @@
-#include "kernels/reporting/tracker_engine.h"
+#include "kernels/reporting/streaming_engine.h"
 
 #include "kernels/supervision/thresholds.h"
 #include <gnuradio/gridfreq/kernels/dsp/arctangent.h>
@@ -8,125 +8,66 @@
 namespace gridfreq {
 namespace {
 
-constexpr double lowest_tuning = 0.17;    // times nominal
-constexpr double highest_tuning = 0.34;   // cycles a sample; the image must stay apart
-constexpr double longest_filled_gap = 60; // seconds
+constexpr double lowest_tuning = 0.17;  // times nominal
+constexpr double highest_tuning = 0.34; // cycles a sample; the image must stay apart
 constexpr int most_retunes = 3;
-
-const TrackerSettings& checked(const TrackerSettings& settings) {
-    require_sample_rate(settings.sample_rate, settings.nominal);
-    require_range("report_rate", settings.report_rate, 0.01,
-                  std::min(settings.sample_rate, 100 * settings.nominal), "reports/s");
-    if (require_phases(settings.phases) == 3 && settings.is_quadrature)
-        throw std::invalid_argument("complex input is one phase: set phases to 1");
-    return settings;
-}
 
 } // namespace
 
-Tracker::Engine::Engine(const TrackerSettings& settings, std::deque<Report>& reports)
-    : reports_(reports), settings_(checked(settings)), time_base_(settings.sample_rate),
-      front_end_(settings.sample_rate / settings.nominal,
-                 settings.is_quadrature ? 2 : settings.phases, 0),
-      nominal_period_(waveform_rate() / settings.nominal),
-      bank_(settings.profile, nominal_period_, settings.nominal, settings.report_rate,
-            front_end_.decimator()),
+StreamingEngine::StreamingEngine(const TrackerSettings& settings, std::deque<Report>& reports)
+    : Engine(settings, 1, reports), bank_(settings.profile, nominal_period_, settings.nominal,
+                                          settings.report_rate, front_end_.decimator()),
       probe_bank_(Profile::protection, nominal_period_, settings.nominal, settings.nominal,
                   front_end_.decimator()),
-      watch_(nominal_period_),
-      steps_per_report_(
-          std::ceil(settings.nominal / bank_.narrowing() / settings.report_rate - 1e-9)),
-      step_rate_(steps_per_report_ * settings.report_rate) {}
-
-void Tracker::Engine::align_grid() {
-    next_step_ = std::ceil(time_base_.time_at(consumed_) * step_rate_ - 1e-6);
+      watch_(nominal_period_) {
+    // A signal is judged by its recent past, so slow reports have unreported ones between them.
+    steps_per_report_ =
+        std::ceil(settings.nominal / bank_.narrowing() / settings.report_rate - 1e-9);
+    step_rate_ = steps_per_report_ * settings.report_rate;
 }
 
-bool Tracker::Engine::set_time(Timestamp stamp, double slack) {
-    const TimeBase before = time_base_;
-    const TimeBase::Change change = time_base_.set_time(consumed_, stamp, slack);
-    if (change == TimeBase::Change::origin)
-        next_step_ =
-            std::ceil(time_base_.time_at(before.position_at(next_time())) * step_rate_ - 1e-6);
-    if (change != TimeBase::Change::jump)
-        return false;
-    restart(true);
-    const double last = before.time_at(consumed_), resumed = time_base_.time_at(consumed_);
-    if (resumed < last - longest_filled_gap || resumed > last + longest_filled_gap) {
-        const size_t known = reports_.size();
-        while (next_time() < last)
-            emit_unmeasured(Reason::missing_samples);
-        for (size_t k = known; k < reports_.size(); ++k)
-            reports_[k].position = consumed_;
-        align_grid();
-        segment_.is_gap_unreported = true;
-    }
-    // Otherwise the grid goes on unbroken: try_report() finds no samples for the missing time, and
-    // after a small step back it says gap once and waits until time has caught up.
-    return true;
+double StreamingEngine::latency() {
+    const int reach = bank_.tuned_to(1 / nominal_period_).reach();
+    return reach / waveform_rate() + front_end_.decimator().first_centre() / time_base_.rate();
 }
 
-void Tracker::Engine::restart(bool is_gap) {
-    front_end_.reset();
+void StreamingEngine::forget() {
     watch_.reset();
     uncertainty_.reset();
     segment_ = {};
-    segment_.start = consumed_;
-    segment_.follows_gap = segment_.is_gap_unreported = is_gap;
 }
 
-double Tracker::Engine::waveform_position(double input_position) const {
-    const Decimator& decimator = front_end_.decimator();
-    return (input_position - segment_.start - decimator.first_centre()) / decimator.factor();
-}
-
-void Tracker::Engine::process(const float* const* phases, size_t count) {
-    const size_t slice = 1024 * static_cast<size_t>(front_end_.decimator().factor());
-    for (size_t done = 0; done < count; done += slice) {
-        const size_t length = std::min(slice, count - done);
-        front_end_.process(phases, done, length);
-        consumed_ += length;
-        while (try_report()) {
-        }
-        // Room for the widest window, should the next report retune to it.
-        const double widest = bank_.longest_reach(1.01 * nominal_period_ / lowest_tuning);
-        const int64_t oldest =
-            std::min(watch_.position() - watch_.reach(),
-                     nearest(waveform_position(time_base_.position_at(next_time())) - widest));
-        front_end_.release_before(oldest);
-        watch_.release_before(std::min(oldest, uncertainty_.oldest()));
+void StreamingEngine::advance() {
+    while (try_report()) {
     }
+    // Room for the widest window, should the next report retune to it.
+    const double widest = bank_.longest_reach(1.01 * nominal_period_ / lowest_tuning);
+    const int64_t oldest =
+        std::min(watch_.position() - watch_.reach(),
+                 nearest(waveform_position(time_base_.position_at(next_time())) - widest));
+    front_end_.release_before(oldest);
+    watch_.release_before(std::min(oldest, uncertainty_.oldest()));
 }
 
-void Tracker::Engine::emit(Report report) {
-    if (next_step_ % steps_per_report_ == 0) {
-        report.index = next_step_ / steps_per_report_;
-        report.position = time_base_.position_at(next_time());
-        if (report.status == status::gap) // it has no sample of its own; the gap's place stands in
-            report.position = std::max<double>(report.position, segment_.start);
-        report.origin = time_base_.origin();
-        report.clock = time_base_.rate() / settings_.sample_rate;
-        reports_.push_back(report);
-        segment_.is_gap_unreported = false;
-    }
-    ++next_step_;
+void StreamingEngine::emit(Report report) {
+    put_on_grid(report);
     segment_.retunes = 0;
     segment_.follows_watch = !is_measured(report.status) || step_rate_ < settings_.nominal;
 }
 
-void Tracker::Engine::emit_unmeasured(Reason reason) {
+void StreamingEngine::emit_unmeasured(Reason reason) {
     Report report;
     report.flag(reason);
     emit(report);
 }
 
-const Tone& Tracker::Engine::interferer() const {
+const Tone& StreamingEngine::interferer() const {
     // Class M's own stop band does better than a tone extrapolated over its long window.
     static const Tone none;
     return settings_.profile == Profile::protection ? watch_.interferer() : none;
 }
 
-Estimate Tracker::Engine::estimate(const PhasorFilter& filter, int64_t middle) {
+Estimate StreamingEngine::estimate(const PhasorFilter& filter, int64_t middle) {
     const Waveform& waveform = front_end_.waveform();
     const Tone& tone = interferer();
     std::array<const float*, max_channels> x{};
@@ -144,7 +85,7 @@ Estimate Tracker::Engine::estimate(const PhasorFilter& filter, int64_t middle) {
     return found;
 }
 
-bool Tracker::Engine::try_report() {
+bool StreamingEngine::try_report() {
     const Waveform& waveform = front_end_.waveform();
     const PeriodLock& lock = watch_.lock();
     const double centre = waveform_position(time_base_.position_at(next_time()));
@@ -171,7 +112,7 @@ bool Tracker::Engine::try_report() {
                 continue;
         }
         if (first < 0) {
-            emit_unmeasured(segment_.follows_gap ? Reason::missing_samples : Reason::starting);
+            emit_unmeasured(follows_gap_ ? Reason::missing_samples : Reason::starting);
             return true;
         }
         found = estimate(*filter, middle);
@@ -184,14 +125,14 @@ bool Tracker::Engine::try_report() {
 
     Report report = judge(*filter, found, middle);
     fill(report, *filter, found, centre - middle);
-    if (segment_.is_gap_unreported)
+    if (is_gap_unreported_)
         emit_unmeasured(Reason::missing_samples);
     else
         emit(report);
     return true;
 }
 
-Report Tracker::Engine::judge(const PhasorFilter& filter, const Estimate& estimate,
+Report StreamingEngine::judge(const PhasorFilter& filter, const Estimate& estimate,
                               int64_t middle) {
     const Waveform& waveform = front_end_.waveform();
     const PeriodLock& lock = watch_.lock();
@@ -221,7 +162,7 @@ Report Tracker::Engine::judge(const PhasorFilter& filter, const Estimate& estima
     return report;
 }
 
-void Tracker::Engine::fill(Report& report, const PhasorFilter& filter, const Estimate& estimate,
+void StreamingEngine::fill(Report& report, const PhasorFilter& filter, const Estimate& estimate,
                            double offset) {
     Complex phasor = estimate.phasor;
     double frequency = filter.frequency();

@@ -1,0 +1,57 @@
+// Every threshold of the record profile. Lengths are in cycles of the signal.
+#pragma once
+
+namespace gridfreq::record::threshold {
+
+// Where there is a signal
+
+/// Of the highest level that the record sustains: below it a line is dead, and has only pick-up.
+constexpr double dead_level = 0.02;
+/// Of the AC power before the decimator. A faint alias of a high tone has less.
+constexpr double least_unfiltered_share = 0.0025;
+/// Of the AC power; white noise at 16 samples a cycle has an eighth. Under it no fit is tried.
+constexpr double least_share = 0.15;
+/// Of the strongest tone's power, which may be a harmonic: a tone near nominal with this is taken.
+constexpr double fundamental_share = 0.04;
+
+// Breaks in the waveform
+
+/// The phasor's second difference, over its usual size nearby, that makes a place suspect.
+constexpr double rough_over_usual = 6;
+/// The same as a share of the phasor: never suspect below the first, always above the second.
+constexpr double least_rough = 0.01, most_rough = 0.45;
+/// Two cycles with a jump between them are also one period of a sawtooth, so a stretch is longer.
+constexpr double shortest_stretch = 2.2;
+/// A capture with no more than one stretch may be this short; it is fitted with odd orders only.
+constexpr double shortest_capture = 1.2;
+/// What a fit may leave, as RMS over the peak. Noise 25 dB down leaves 0.04.
+constexpr double most_residual = 0.08;
+/// A sample that a fit mispredicts by this many residuals, and this share of the peak, is a break.
+constexpr double break_residuals = 6, least_break = 0.003;
+/// The drop in squares, in variances, for which a decaying offset is kept in a fit.
+constexpr double decay_evidence = 20;
+
+// Jumps that only the phase shows
+
+/// Standard errors, and radians: a smaller jump is left to the uncertainty.
+constexpr double jump_errors = 5, least_jump = 0.0026;
+/// What a step may leave of the phase, over the noise's power.
+constexpr double most_jump_misfit = 4;
+
+// The uncertainty
+
+/// Of what the next terms of the polynomial add, since later ones add more.
+constexpr double bias_factor = 2.5;
+/// Standard errors at which such a term counts by half.
+constexpr double likely_term = 3;
+/// Of a term that noise would hide.
+constexpr double hidden_factor = 1.5;
+/// Of the distance by which a long window lies outside a shorter one's uncertainty.
+constexpr double disagreement_factor = 3;
+/// The noise next to the fundamental is at most this many times the least further out; more is a
+/// tone, or the signal's own motion.
+constexpr double most_noise_slope = 16;
+/// Of the frequency: float samples and the decimator's gain.
+constexpr double resolution = 4e-6;
+
+} // namespace gridfreq::record::threshold
