@@ -1,5 +1,6 @@
 #include "kernels/record/analysis.h"
 
+#include "kernels/record/bridges.h"
 #include "kernels/record/jumps.h"
 #include "kernels/record/thresholds.h"
 #include "kernels/record/waveform_fit.h"
@@ -20,6 +21,7 @@ void Analysis::measure(Smoother& smoother, double narrowing, double least_amplit
             split_at_jumps(PhaseSeries(samples_, span, track_, narrowing), parts);
     for (const PhaseSeries& part : parts)
         curves.push_back(smoother.measure(part));
+    bridge_breaks(parts, curves, narrowing);
     if (is_capture && curves.empty())
         fit_capture();
 }
@@ -41,7 +43,7 @@ void Analysis::fit_capture() {
     if (!(best->residual() < 2 * threshold::most_residual * amplitude))
         return;
     // A jump leaves a slow residual, a fifth of its size, and counts as frequency over the capture.
-    const double of_noise = 2.58 * best->frequency_error();
+    const double of_noise = coverage * best->frequency_error();
     const double of_jump = 1.5 * 5 * best->slow_residual() / amplitude / two_pi / all.length();
     Curve curve{all, {}};
     for (const double position : {all.from, all.to}) {

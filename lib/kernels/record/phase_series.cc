@@ -24,7 +24,7 @@ Probe probe_at(double band) {
     Probe probe{window, window};
     for (int n = 0; n < probe_length; ++n) {
         u[n] = (n + 0.5) / probe_length - 0.5;
-        window[n] = std::pow(std::cos(pi * u[n]), 4);
+        window[n] = bell(2 * u[n]);
         probe[0][n] = std::cos(two_pi * band * n / points_per_cycle);
         probe[1][n] = std::sin(two_pi * band * n / points_per_cycle);
     }
@@ -111,7 +111,9 @@ PhaseSeries::PhaseSeries(const Samples& samples, Span span, const PeriodTrack& t
                     is_all_fitted
                         ? Vector(count, fit.period())
                         : refined_periods(cleaned, origin, span, track, first, hop, count));
-    measure_noise(has_fit ? fit.cycle_variance() : square(std::exp(log_amplitude[0])));
+    // From five cycles on, the series itself shows its tones.
+    const bool shows_ripple = count >= 5 * points_per_cycle;
+    measure_noise(has_fit ? fit.cycle_variance(shows_ripple) : square(std::exp(log_amplitude[0])));
     measure_ripple(narrowing);
 }
 
@@ -205,6 +207,11 @@ PhaseSeries PhaseSeries::part(int begin, int end, Span part) const {
     for (double& value : other.phase)
         value += two_pi * (begin % points_per_cycle) / points_per_cycle;
     return other;
+}
+
+double edge_weight(int n, int count, double narrowing) {
+    const double edge = std::min(2 * points_per_cycle * narrowing, std::max(count - 12.0, 1.0) / 3);
+    return n + 1 < edge ? square(std::sin(pi / 2 * (n + 1) / edge)) : 1;
 }
 
 double noise_gain(const Vector& filter) {

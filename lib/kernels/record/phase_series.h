@@ -7,6 +7,7 @@
 namespace gridfreq::record {
 
 constexpr int points_per_cycle = 8;
+constexpr double coverage = 2.58; ///< standard deviations that hold 99 %
 
 struct PhaseSeries {
     /// Each point is over one cycle within the span. Ripple is what lies further from the
@@ -32,6 +33,12 @@ private:
     void measure_noise(double fitted_variance);
     void measure_ripple(double narrowing);
 };
+
+/// A window's weight at a share of its reach.
+inline double bell(double u) { return square(square(std::cos(pi / 2 * u))); }
+/// The weight of point `n` of `count`, which rises from a span's end so that no tone leaks in
+/// there.
+double edge_weight(int n, int count, double narrowing);
 
 /// The variance of a filter's output, for points whose own is one.
 double noise_gain(const Vector& filter);

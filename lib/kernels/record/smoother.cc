@@ -8,12 +8,9 @@
 namespace gridfreq::record {
 namespace {
 
-constexpr double coverage = 2.58; // standard deviations that hold 99 %
 constexpr size_t most_windows = 1500;
 /// A lively grid swings by this share of its frequency, at this share of it: 0.1 Hz at 2 Hz.
 constexpr double lively_swing = 0.002, lively_rate = 0.04;
-/// Points over which the weights rise at a span's end, so that a tone does not leak in.
-constexpr double edge_points = 2 * points_per_cycle;
 
 std::vector<int> knots_of(int count) {
     // Counted from the nearer end, so that the windows at all ends are the same ones.
@@ -71,15 +68,13 @@ Smoother::Smoother(double narrowing) : narrowing_(narrowing) {
 
 Smoother::Window::Window(Scale scale, int left, int right, double narrowing) : left(left) {
     const int count = left + right + 1;
-    const double edge = std::min(edge_points * narrowing, std::max(count - 12.0, 1.0) / 3);
     const auto rise = [&](int room, int n) {
-        return room < scale.reach && n + 1 < edge ? square(std::sin(pi / 2 * (n + 1) / edge)) : 1;
+        return room < scale.reach ? edge_weight(n, count, narrowing) : 1;
     };
     Vector weights(count), u(count);
     for (int n = 0; n < count; ++n) {
         u[n] = n - left;
-        weights[n] = std::pow(std::cos(pi / 2 * u[n] / (scale.reach + 1)), 4) * rise(left, n) *
-                     rise(right, count - 1 - n);
+        weights[n] = bell(u[n] / (scale.reach + 1)) * rise(left, n) * rise(right, count - 1 - n);
     }
     terms = std::clamp(count / 3, 3, scale.degree + 2) + 1;
     Basis basis(weights);
@@ -152,9 +147,12 @@ std::vector<Smoother::Fit> Smoother::fits(const PhaseSeries& series, const std::
                              square(w.lively[term]) / (square(w.lively[term]) + square(error));
             const double evident = square(square(score)) /
                                    (square(square(score)) + square(square(threshold::likely_term)));
-            left_out[term] = square(w.powers[term][1] * error) *
-                             (square(threshold::bias_factor * evident * score) +
-                              square(threshold::hidden_factor) * plausible);
+            // Reports lie up to half a step from their knot.
+            const double slope =
+                std::hypot(w.powers[term][1], w.powers[term][2] * (knots[1] - knots[0]));
+            left_out[term] =
+                square(slope * error) * (square(threshold::bias_factor * evident * score) +
+                                         square(threshold::hidden_factor) * plausible);
         }
         for (int degree = 1; degree + 2 < w.terms; ++degree) {
             const double of_noise = square(coverage) * (w.sum_noise[degree] * series.noise[n] +

@@ -43,7 +43,7 @@ constexpr double most_jump_misfit = 4;
 /// Of what the next terms of the polynomial add, since later ones add more.
 constexpr double bias_factor = 2.5;
 /// Standard errors at which such a term counts by half.
-constexpr double likely_term = 3;
+constexpr double likely_term = 2.5;
 /// Of a term that noise would hide.
 constexpr double hidden_factor = 1.5;
 /// Of the distance by which a long window lies outside a shorter one's uncertainty.
@@ -51,6 +51,8 @@ constexpr double disagreement_factor = 3;
 /// The noise next to the fundamental is at most this many times the least further out; more is a
 /// tone, or the signal's own motion.
 constexpr double most_noise_slope = 16;
+/// Of the frequency: a report that is surer than this takes no help from across a break.
+constexpr double least_bridged = 6e-5;
 /// Of the frequency: float samples and the decimator's gain.
 constexpr double resolution = 4e-6;
 

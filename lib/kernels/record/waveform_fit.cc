@@ -159,12 +159,14 @@ void WaveformFit::measure_residual(const std::array<Vector, 2>& left) {
     spare_ = channels_ * (count_ - terms_);
     residual_ = std::sqrt(squares / spare_);
     colour_ = std::max(slow / (squares + 1e-300), 1.0);
+    white_share_ = std::min(steps / (squares + 1e-300), 1.0);
     slow_residual_ = std::sqrt(std::max(slow - 2 * steps, 0.0) / width / spare_);
 }
 
-double WaveformFit::cycle_variance() const {
+double WaveformFit::cycle_variance(bool of_white_noise) const {
     const double few = 1 + 2 * std::sqrt(colour_ / spare_); // Student's widening, roughly
-    return square(residual_ * few) * colour_ * 2 / period_ / channels_;
+    return square(residual_ * few) * (of_white_noise ? white_share_ : colour_) * 2 / period_ /
+           channels_;
 }
 
 double WaveformFit::frequency_error() const {

@@ -15,8 +15,9 @@ public:
     Complex phasor_at(double position) const;
     /// What the fit leaves: RMS in one channel. Infinite where it has failed.
     double residual() const { return residual_; }
-    /// The variance of a one-cycle phasor's real part. A slow residual counts for more than white.
-    double cycle_variance() const;
+    /// The variance of a one-cycle phasor's real part. A slow residual counts for more than white
+    /// noise, or with `of_white_noise` for less.
+    double cycle_variance(bool of_white_noise = false) const;
     /// In cycles a sample.
     double frequency_error() const;
     /// How much of the residual's power lies under about twice the fundamental, above white
@@ -45,7 +46,7 @@ private:
     Vector columns_, lower_;
     std::array<Vector, 2> weights_;
     std::array<double, 2> decay_size_{}, decay_time_{1, 1};
-    double residual_ = unlimited, colour_ = 1, slow_residual_ = 0, spare_ = 1;
+    double residual_ = unlimited, colour_ = 1, white_share_ = 1, slow_residual_ = 0, spare_ = 1;
 };
 
 } // namespace gridfreq::record
