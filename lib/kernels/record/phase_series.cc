@@ -3,6 +3,8 @@
 #include "kernels/record/thresholds.h"
 #include "kernels/record/waveform_fit.h"
 
+#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -53,8 +55,7 @@ Vector refined_periods(const Samples& samples, double origin, Span span, const P
                           std::polar(1.0, two_pi * (centre - inside) / period);
         const double expected = step * hop / period;
         if (point > 0)
-            turns.push_back(expected +
-                            std::remainder(std::arg(z * std::conj(last)) / two_pi - expected, 1));
+            turns.push_back(turns_near(expected, z * std::conj(last)));
         last = z;
     }
     const Vector means = local_means(turns, 4);
@@ -128,10 +129,11 @@ void PhaseSeries::measure_phasors(const Samples& cleaned, double origin, const V
         // A phasor that changes leaks its image. Its change is taken over half a cycle, for which
         // that leak is the same at both ends.
         const int early = std::clamp(n - 2, 0, count - 5), late = early + 4;
-        const double omega = two_pi / periods[n];
-        const Complex change = (z[late].negative * std::polar(1.0, -omega * hop * (late - n)) -
-                                z[early].negative * std::polar(1.0, omega * hop * (n - early))) /
-                               (4 * hop);
+        const double omega = two_pi / tuned_period(periods[n]);
+        const Complex back = std::polar(1.0, -omega * hop * (late - n));
+        const Complex on =
+            n - early == late - n ? std::conj(back) : std::polar(1.0, omega * hop * (n - early));
+        const Complex change = (z[late].negative * back - z[early].negative * on) / (4 * hop);
         const Complex phasor = z[n].positive - std::conj(change) * Complex(0, 0.5 / omega);
         const double turned = std::arg(phasor) - two_pi * (n % points_per_cycle) / points_per_cycle;
         const double expected = n ? phase[n - 1] + omega * hop - two_pi / points_per_cycle : 0;
@@ -180,22 +182,33 @@ void PhaseSeries::measure_noise(double fitted_variance) {
 
 void PhaseSeries::measure_ripple(double narrowing) {
     ripple.assign(size(), 0);
-    for (double lag = points_per_cycle / 2; lag < 1.5 * points_per_cycle * narrowing; lag *= 2) {
-        // A fourth difference, whose gain is one where the lag is half a period.
-        const int m = std::min(lag, points_per_cycle * narrowing), count = size() - 4 * m;
-        if (count < m)
-            break;
-        Vector squares(count);
-        for (int n = 0; n < count; ++n) {
-            const double* p = &phase[n];
-            squares[n] = square((p[0] + p[4 * m] - 4 * (p[m] + p[3 * m]) + 6 * p[2 * m]) / 16);
-        }
-        squares = local_means(squares, 6 * std::max(m, points_per_cycle));
-        const double of_white = m < points_per_cycle ? 14.0 / 256 : 70.0 / 256;
-        for (int n = 0; n < size(); ++n)
-            ripple[n] = std::max(ripple[n], squares[std::clamp(n - 2 * m, 0, count - 1)] -
-                                                of_white * noise[n]);
+    // Differences, whose gain is one where the lag is half a period. For slow reports the tones lie
+    // nearer to the modulation, which takes a higher order.
+    add_ripple(points_per_cycle / 2, 4);
+    add_ripple(points_per_cycle, 4);
+    for (double lag = points_per_cycle * narrowing; lag > 1.2 * points_per_cycle; lag /= 1.4)
+        add_ripple(nearest(lag), 12);
+}
+
+void PhaseSeries::add_ripple(int lag, int order) {
+    const int count = size() - order * lag;
+    if (count < lag)
+        return;
+    Vector squares = phase, filter(order * lag + 1);
+    filter[0] = 1;
+    for (int pass = 1; pass <= order; ++pass) {
+        for (int n = 0; n < size() - pass * lag; ++n)
+            squares[n] = (squares[n + lag] - squares[n]) / 2;
+        for (int n = pass * lag; n >= 0; n -= lag)
+            filter[n] = ((n ? filter[n - lag] : 0) - filter[n]) / 2;
     }
+    squares.resize(count);
+    std::transform(squares.begin(), squares.end(), squares.begin(), square);
+    squares = local_means(squares, 6 * std::max(lag, points_per_cycle));
+    const double of_white = noise_gain(filter);
+    for (int n = 0; n < size(); ++n)
+        ripple[n] = std::max(ripple[n], squares[std::clamp(n - order * lag / 2, 0, count - 1)] -
+                                            of_white * noise[n]);
 }
 
 PhaseSeries PhaseSeries::part(int begin, int end, Span part) const {
@@ -226,14 +239,27 @@ double noise_gain(const Vector& filter) {
 }
 
 double ripple_gain(const Vector& filter, double narrowing) {
+    // Goertzel's recurrence, at bands from the nearest tone to one and a half times the frequency.
+    constexpr int count = 16;
+    std::array<double, count> coefficients, last{}, before{};
+    const double ratio = std::pow(1.5 * narrowing / 0.45, 1.0 / (count - 1));
+    double band = 0.45 / narrowing;
+    for (double& coefficient : coefficients)
+        coefficient = 2 * std::cos(two_pi * std::exchange(band, band * ratio) / points_per_cycle);
+    vectorised([&] {
+        for (const double tap : filter) {
+#pragma omp simd
+            for (int k = 0; k < count; ++k) {
+                const double next = tap - before[k] + coefficients[k] * last[k];
+                before[k] = last[k];
+                last[k] = next;
+            }
+        }
+    });
     double most = 0;
-    for (double band = 0.45 / narrowing; band < 1.6; band *= 1.17) {
-        const double coefficient = 2 * std::cos(two_pi * band / points_per_cycle); // Goertzel's
-        double last = 0, before = 0;
-        for (const double tap : filter)
-            before = std::exchange(last, tap + coefficient * last - before);
-        most = std::max(most, last * last + before * before - coefficient * last * before);
-    }
+    for (int k = 0; k < count; ++k)
+        most = std::max(most, square(last[k]) + square(before[k]) -
+                                  coefficients[k] * last[k] * before[k]);
     return most;
 }
 

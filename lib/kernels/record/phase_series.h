@@ -32,6 +32,7 @@ private:
     void measure_phasors(const Samples& cleaned, double origin, const Vector& periods);
     void measure_noise(double fitted_variance);
     void measure_ripple(double narrowing);
+    void add_ripple(int lag, int order);
 };
 
 /// A window's weight at a share of its reach.

@@ -12,6 +12,32 @@ double edge(double u) {
     return u <= -1 ? 0 : u < 0 ? square(1 + u) / 2 : u < 1 ? 1 - square(1 - u) / 2 : 1;
 }
 
+constexpr double tunings = 4096;
+
+/// exp(-2 pi j n / period), and the sums of it and of its square before each n.
+struct Rotors {
+    double period = 0;
+    std::vector<double> real, imaginary;
+    std::vector<Complex> sums, square_sums;
+};
+
+const Rotors& rotors_for(double period) {
+    thread_local std::array<Rotors, 64> kept;
+    int exponent;
+    Rotors& rotors = kept[nearest(std::frexp(period, &exponent) * tunings) % kept.size()];
+    if (rotors.period != period) {
+        rotors = {period, {}, {}, {0}, {0}};
+        const Complex step = std::polar(1.0, -two_pi / period);
+        for (Complex rotor = 1; rotors.real.size() < period + 4; rotor *= step) {
+            rotors.real.push_back(rotor.real());
+            rotors.imaginary.push_back(rotor.imag());
+            rotors.sums.push_back(rotors.sums.back() + rotor);
+            rotors.square_sums.push_back(rotors.square_sums.back() + rotor * rotor);
+        }
+    }
+    return rotors;
+}
+
 /// Hann-weighted DFTs of coarse samples at even steps of frequency.
 class Bank {
 public:
@@ -63,31 +89,51 @@ private:
 
 } // namespace
 
+double tuned_period(double period) {
+    int exponent;
+    const double mantissa = std::frexp(period, &exponent);
+    return std::ldexp(nearest(mantissa * tunings) / tunings, exponent);
+}
+
 Sequences cycle_phasor(const Samples& samples, double centre, double period) {
+    const Rotors& rotors = rotors_for(period = tuned_period(period));
     const double low = centre - period / 2, high = centre + period / 2;
     const int first = std::max<int>(std::floor(low), 0),
-              last = std::min<int>(std::ceil(high), samples.size - 1);
-    const Complex step = std::polar(1.0, -two_pi / period);
-    Complex rotor = std::polar(1.0, -two_pi * (first - centre) / period), offset = 0, image = 0;
+              count = std::min<int>(std::ceil(high), samples.size - 1) - first + 1;
     std::array<Complex, 2> z{};
     std::array<double, 2> mean{};
-    double total = 0;
-    for (int n = first; n <= last; ++n, rotor *= step) {
-        const double weight = n > first + 1 && n < last - 1 ? 1 : edge(n - low) - edge(n - high);
-        const Complex weighted = weight * rotor;
-        total += weight;
-        offset += weighted;
-        image += weighted * rotor;
+    for (int k = 0; k < samples.channels; ++k) {
+        const float* x = samples.x[k] + first;
+        double real = 0, imaginary = 0, sum = 0;
+#pragma omp simd reduction(+ : real, imaginary, sum)
+        for (int n = 0; n < count; ++n) {
+            real += rotors.real[n] * x[n];
+            imaginary += rotors.imaginary[n] * x[n];
+            sum += x[n];
+        }
+        z[k] = {real, imaginary};
+        mean[k] = sum;
+    }
+    // Two samples at each end lie partly outside the cycle.
+    Complex offset = rotors.sums[count], image = rotors.square_sums[count];
+    double total = count;
+    for (int n = 0; n < count; n = n == 1 ? std::max(count - 2, 2) : n + 1) {
+        const double outside = 1 - edge(first + n - low) + edge(first + n - high);
+        const Complex rotor(rotors.real[n], rotors.imaginary[n]), weighted = outside * rotor;
+        total -= outside;
+        offset -= weighted;
+        image -= weighted * rotor;
         for (int k = 0; k < samples.channels; ++k) {
-            z[k] += weighted * static_cast<double>(samples.x[k][n]);
-            mean[k] += weight * samples.x[k][n];
+            z[k] -= weighted * static_cast<double>(samples.x[k][first + n]);
+            mean[k] -= outside * samples.x[k][first + n];
         }
     }
+    const Complex to_centre = std::polar(1.0, two_pi * (centre - first) / period);
     // A period that is not a whole number of samples lets a little DC and image through.
     image /= total;
     for (int k = 0; k < samples.channels; ++k) {
         const Complex plain = (z[k] - offset * (mean[k] / total)) * (2 / total);
-        z[k] = (plain - image * std::conj(plain)) / (1 - std::norm(image));
+        z[k] = (plain - image * std::conj(plain)) / (1 - std::norm(image)) * to_centre;
     }
     return sequences_of(z, samples.channels);
 }

@@ -33,8 +33,16 @@ inline Sequences sequences_of(const std::array<Complex, 2>& z, int channels) {
                          : Sequences{(z[0] + turned) / 2.0, (z[0] - turned) / 2.0};
 }
 
+/// The nearest of the periods that cycle_phasor() tunes to, which lie 0.05 % apart at most.
+double tuned_period(double period);
 /// The fundamental's phasors at `centre`, over one period round it, free of DC and harmonics.
 Sequences cycle_phasor(const Samples& samples, double centre, double period);
+
+/// The turns of an angle that lie nearest to `expected`.
+inline double turns_near(double expected, Complex turn) {
+    const double turns = std::arg(turn) / two_pi;
+    return turns + nearest(expected - turns);
+}
 
 /// The variance of one channel over a span.
 double ac_power(const float* x, int size, Span span);

@@ -3,6 +3,9 @@
 #include "kernels/record/thresholds.h"
 
 #include <algorithm>
+#include <map>
+#include <mutex>
+#include <tuple>
 #include <utility>
 
 namespace gridfreq::record {
@@ -59,8 +62,8 @@ struct Smoother::Fit {
 };
 
 Smoother::Smoother(double narrowing) : narrowing_(narrowing) {
-    // The first follows a modulation at a tenth of the frequency, and stops a tone at half of it.
-    scales_.push_back({static_cast<int>(6.5 * points_per_cycle * narrowing), 5});
+    // The first follows a modulation at a tenth of the frequency, or a fifth of the report rate.
+    scales_.push_back({static_cast<int>(6.5 * points_per_cycle * std::max(narrowing / 2, 1.0)), 5});
     for (const double cycles : {10, 16, 27, 45, 70})
         if (cycles * points_per_cycle > 1.2 * scales_[0].reach && (cycles < 70 || narrowing > 3))
             scales_.push_back({static_cast<int>(cycles * points_per_cycle), 3});
@@ -101,8 +104,19 @@ Smoother::Window::Window(Scale scale, int left, int right, double narrowing) : l
 const Smoother::Window& Smoother::window(Scale scale, int left, int right) {
     left = std::min(left, scale.reach);
     right = std::min(right, scale.reach);
-    return windows_.try_emplace({scale.reach, left, right}, scale, left, right, narrowing_)
-        .first->second;
+    // Those at the ends of long stretches are the same in every record, and slow to make.
+    static std::mutex mutex;
+    static std::map<std::tuple<double, int, int, int>, std::shared_ptr<const Window>> kept;
+    const auto make = [&] {
+        return std::make_shared<const Window>(scale, left, right, narrowing_);
+    };
+    if (std::max(left, right) < scale.reach)
+        return *windows_.emplace_back(make());
+    std::lock_guard lock(mutex);
+    if (kept.size() > most_windows)
+        kept.clear();
+    auto& found = kept[{narrowing_, scale.reach, left, right}];
+    return *windows_.emplace_back(found ? found : found = make());
 }
 
 std::vector<Smoother::Fit> Smoother::fits(const PhaseSeries& series, const std::vector<int>& knots,
@@ -145,8 +159,10 @@ std::vector<Smoother::Fit> Smoother::fits(const PhaseSeries& series, const std::
             const double error = fit.errors[term],
                          plausible =
                              square(w.lively[term]) / (square(w.lively[term]) + square(error));
-            const double evident = square(square(score)) /
-                                   (square(square(score)) + square(square(threshold::likely_term)));
+            const double likely =
+                threshold::likely_term + threshold::unlikely_term * (1 - plausible);
+            const double evident =
+                square(square(score)) / (square(square(score)) + square(square(likely)));
             // Reports lie up to half a step from their knot.
             const double slope =
                 std::hypot(w.powers[term][1], w.powers[term][2] * (knots[1] - knots[0]));
@@ -174,8 +190,7 @@ std::vector<Smoother::Fit> Smoother::fits(const PhaseSeries& series, const std::
 }
 
 Curve Smoother::measure(const PhaseSeries& series) {
-    if (windows_.size() > most_windows)
-        windows_.clear();
+    windows_.clear();
     const std::vector<int> knots = knots_of(series.size());
     const int count = knots.size();
     std::vector<std::vector<Fit>> all;
@@ -203,8 +218,10 @@ Curve Smoother::measure(const PhaseSeries& series) {
         const Fit &shortest = all[0][k], *best = &shortest;
         for (const std::vector<Fit>& own : all)
             best = own[k].uncertainty < best->uncertainty ? &own[k] : best;
-        const int degree = shortest.window->terms - 3;
-        Fit level = shortest;
+        const bool has_tone = series.ripple[knots[k]] > square(threshold::phasor_ripple);
+        const Fit& phase = has_tone ? *best : shortest;
+        const int degree = phase.window->terms - 3;
+        Fit level = phase;
         for (int term = 0; term <= degree; ++term) {
             const Vector& filter = level.window->filters[term];
             level.coefficients[term] = dot(
@@ -215,13 +232,12 @@ Curve Smoother::measure(const PhaseSeries& series) {
             phase[1] += turning;
             return stretched(phase, series.hop);
         };
-        curve.knots.push_back({series.position_of(knots[k]),
-                               in_samples(best->polynomial(best->degree)),
-                               in_samples(best->polynomial(std::max(best->degree, 2))),
-                               in_samples(shortest.polynomial(degree)),
-                               stretched(level.polynomial(degree), series.hop),
-                               (best->uncertainty + threshold::resolution * turning) * to_cycles,
-                               best->uncertainty > 2 * best->of_noise});
+        curve.knots.push_back(
+            {series.position_of(knots[k]), in_samples(best->polynomial(best->degree)),
+             in_samples(best->polynomial(std::max(best->degree, 2))),
+             in_samples(phase.polynomial(degree)), stretched(level.polynomial(degree), series.hop),
+             (best->uncertainty + threshold::resolution * turning) * to_cycles,
+             best->uncertainty > 2 * best->of_noise});
     }
     return curve;
 }

@@ -3,8 +3,7 @@
 
 #include "kernels/record/phase_series.h"
 
-#include <map>
-#include <tuple>
+#include <memory>
 
 namespace gridfreq::record {
 
@@ -20,7 +19,8 @@ struct Curve {
     struct Knot {
         double position;
         /// In samples from the knot. `turning` gives the frequency and `rocof` its slope, each from
-        /// the window that suits it; `phase` and `log_amplitude` are from the shortest.
+        /// the window that suits it; `phase` and `log_amplitude` are from the shortest unless a
+        /// tone would pass that.
         Polynomial turning, rocof, phase, log_amplitude;
         double uncertainty;
         bool is_misfit;
@@ -34,7 +34,7 @@ struct Curve {
 
 class Smoother {
 public:
-    /// The shortest window is `narrowing` times that for one report a cycle.
+    /// `narrowing` is the cycles in a report, which tells what is a tone and what is modulation.
     explicit Smoother(double narrowing);
 
     Curve measure(const PhaseSeries& series);
@@ -64,7 +64,7 @@ private:
 
     double narrowing_;
     std::vector<Scale> scales_;
-    std::map<std::tuple<int, int, int>, Window> windows_;
+    std::vector<std::shared_ptr<const Window>> windows_; ///< in use
 };
 
 } // namespace gridfreq::record

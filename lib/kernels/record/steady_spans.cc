@@ -6,13 +6,13 @@
 #include "kernels/record/waveform_fit.h"
 
 #include <algorithm>
-#include <optional>
+#include <utility>
 
 namespace gridfreq::record {
 namespace {
 
 constexpr double fitted_cycles = 3, cycles_per_growth = 0.5, shortest_core = 4;
-constexpr int usual_reach = 50; // steps of the track
+constexpr int usual_reach = 58; // steps of the track
 
 double quantile(std::vector<double>& values, double share) {
     const auto place = values.begin() + static_cast<size_t>(share * values.size());
@@ -47,22 +47,59 @@ std::vector<double> roughness(const Samples& samples, const Survey& survey,
     return rough;
 }
 
+/// The roughness that noise and tones give round a step.
+class UsualRoughness {
+public:
+    UsualRoughness(const Samples& samples, const Survey& survey, const PeriodTrack& track,
+                   const std::vector<double>& rough)
+        : samples_(samples), survey_(survey), track_(track), rough_(rough) {}
+
+    double near(int middle) {
+        std::vector<double> values;
+        int smoothest = -1;
+        for (int k = std::max(middle - usual_reach, 0);
+             k < std::min<int>(middle + usual_reach, rough_.size()); ++k) {
+            if (rough_[k] < threshold::most_rough * std::abs(survey_.phasors[k])) {
+                values.push_back(rough_[k]);
+                smoothest = smoothest < 0 || rough_[k] < rough_[smoothest] ? k : smoothest;
+            }
+        }
+        if (values.empty())
+            return 0;
+        const double usual = quantile(values, 0.4);
+        if (values.size() > usual_reach ||
+            threshold::rough_over_usual * usual <
+                threshold::least_rough * std::abs(survey_.phasors[smoothest]))
+            return usual;
+        // In a short record most of it may be the breaks', but they leave the waveform between them
+        // clean.
+        if (std::exchange(fitted_, smoothest) != smoothest) {
+            const double centre = smoothest * track_.step, period = track_.periods[smoothest];
+            residual_ =
+                WaveformFit(samples_, {centre - period, centre + period}, period).residual();
+        }
+        return std::min(usual, threshold::usual_over_residual * residual_);
+    }
+
+private:
+    const Samples& samples_;
+    const Survey& survey_;
+    const PeriodTrack& track_;
+    const std::vector<double>& rough_;
+    int fitted_ = -1;
+    double residual_ = 0;
+};
+
 std::vector<Span> cores(const Samples& samples, const Survey& survey, double least_amplitude,
                         const PeriodTrack& track) {
     const std::vector<double> rough = roughness(samples, survey, track);
     const int count = rough.size();
     std::vector<Span> found;
-    std::vector<double> near;
+    UsualRoughness usual_roughness(samples, survey, track, rough);
     double usual = 0;
     for (int k = 0, first = 0; k <= count; ++k) {
-        if (k % 16 == 0) {
-            near.clear();
-            for (int n = std::max(k - usual_reach, 0); n < std::min(k + 16 + usual_reach, count);
-                 ++n)
-                if (rough[n] < threshold::most_rough * std::abs(survey.phasors[n]))
-                    near.push_back(rough[n]);
-            usual = near.empty() ? 0 : quantile(near, 0.4);
-        }
+        if (k % 16 == 0)
+            usual = usual_roughness.near(k + 8);
         const double amplitude = k < count ? std::abs(survey.phasors[k]) : 0;
         const double limit =
             std::clamp(threshold::rough_over_usual * usual, threshold::least_rough * amplitude,
@@ -97,23 +134,28 @@ public:
                   fit.residual() < 2 * threshold::most_residual * amplitude))
                 return false;
             period = fit.period();
-            const double largest = std::max(threshold::break_residuals * fit.residual(),
-                                            threshold::least_break * amplitude);
-            const double from = end;
+            const double least = threshold::least_break * amplitude, from = end;
+            const auto breaks = [&](int position) {
+                const double error = fit.error_at(samples_, position) / threshold::break_residuals;
+                return error * threshold::break_residuals > least && error > fit.residual() &&
+                       error > fit.spread_at(position);
+            };
             bool is_broken = false;
             while (!is_broken && direction * (limit - end) >= 1 &&
                    std::abs(end - from) < cycles_per_growth * period) {
-                is_broken = fit.error_at(samples_, end + direction) > largest;
+                is_broken = breaks(end + direction);
                 end += is_broken ? 0 : direction;
             }
             track_.set({std::min(from, end), std::max(from, end)}, period);
-            if (is_broken) {
-                // A break at a zero crossing begins gently.
-                const double small = std::max(2 * fit.residual(), largest / 10);
-                for (int n = 0; n < period / 8 && fit.error_at(samples_, end) > small; ++n)
-                    end -= direction;
+            if (!is_broken)
+                continue;
+            // A break at a zero crossing begins gently.
+            const double small = std::max(2.5 * fit.residual(), least / 10);
+            for (int n = 0; n < period / 8 && fit.error_at(samples_, end) > small; ++n)
+                end -= direction;
+            // A fit that reaches up to there may still explain it.
+            if (direction * (end - from) < period / 16)
                 return false;
-            }
         }
         return true;
     }
@@ -180,8 +222,7 @@ Survey::Survey(const Samples& samples, const float* unfiltered, PeriodTrack& tra
     for (int k = 1; k + 1 < count; ++k) {
         const double expected = 2 * track.step / track.periods[k];
         if (const Complex turn = phasors[k + 1] * std::conj(phasors[k - 1]); turn != 0.0)
-            frequencies[k] = (expected + std::remainder(std::arg(turn) / two_pi - expected, 1)) /
-                             (2 * track.step);
+            frequencies[k] = turns_near(expected, turn) / (2 * track.step);
     }
     const double nominal_period = 2 * track.step;
     for (int k = 0; k < count; ++k) {

@@ -18,7 +18,10 @@ constexpr double fundamental_share = 0.04;
 
 /// The phasor's second difference, over its usual size nearby, that makes a place suspect.
 constexpr double rough_over_usual = 6;
-/// The same as a share of the phasor: never suspect below the first, always above the second.
+/// The most that its usual size can be, over what a fit of the smoothest place leaves.
+constexpr double usual_over_residual = 4;
+/// The second difference as a share of the phasor: never suspect below the first, always above the
+/// second.
 constexpr double least_rough = 0.01, most_rough = 0.45;
 /// Two cycles with a jump between them are also one period of a sawtooth, so a stretch is longer.
 constexpr double shortest_stretch = 2.2;
@@ -26,10 +29,11 @@ constexpr double shortest_stretch = 2.2;
 constexpr double shortest_capture = 1.2;
 /// What a fit may leave, as RMS over the peak. Noise 25 dB down leaves 0.04.
 constexpr double most_residual = 0.08;
-/// A sample that a fit mispredicts by this many residuals, and this share of the peak, is a break.
-constexpr double break_residuals = 6, least_break = 0.003;
+/// A sample that a fit mispredicts by this many standard errors, and this share of the peak, is a
+/// break.
+constexpr double break_residuals = 5, least_break = 0.003;
 /// The drop in squares, in variances, for which a decaying offset is kept in a fit.
-constexpr double decay_evidence = 20;
+constexpr double decay_evidence = 14;
 
 // Jumps that only the phase shows
 
@@ -42,8 +46,9 @@ constexpr double most_jump_misfit = 4;
 
 /// Of what the next terms of the polynomial add, since later ones add more.
 constexpr double bias_factor = 2.5;
-/// Standard errors at which such a term counts by half.
-constexpr double likely_term = 2.5;
+/// Standard errors at which such a term counts by half, and how many more if it is larger than
+/// a lively grid's.
+constexpr double likely_term = 2.5, unlikely_term = 1.5;
 /// Of a term that noise would hide.
 constexpr double hidden_factor = 1.5;
 /// Of the distance by which a long window lies outside a shorter one's uncertainty.
@@ -51,6 +56,8 @@ constexpr double disagreement_factor = 3;
 /// The noise next to the fundamental is at most this many times the least further out; more is a
 /// tone, or the signal's own motion.
 constexpr double most_noise_slope = 16;
+/// RMS radians of tones from which the phasor takes the frequency's window.
+constexpr double phasor_ripple = 0.01;
 /// Of the frequency: a report that is surer than this takes no help from across a break.
 constexpr double least_bridged = 6e-5;
 /// Of the frequency: float samples and the decimator's gain.

@@ -8,9 +8,10 @@
 namespace gridfreq::record {
 namespace {
 
-constexpr int most_orders = 15, most_terms = 3 + 2 * most_orders, most_passes = 8;
+constexpr int most_orders = 15, most_terms = 5 + 2 * most_orders, most_passes = 8;
 enum Term { offset, drift = 1, fundamental = 3, overtones = 5 };
 constexpr double shortest_decay = 0.25, longest_decay = 16; // cycles
+constexpr double least_bent = 2.75;                         // cycles
 
 } // namespace
 
@@ -21,8 +22,9 @@ WaveformFit::WaveformFit(const Samples& samples, Span span, double period, bool 
     std::array<Vector, 2> left;
     for (int pass = 0; pass < most_passes; ++pass) {
         const int highest = std::clamp<int>(
-            std::min((period_ - 0.6) / 2, order_step_ * (count_ - 8) / 4.0), 1, most_orders);
-        terms_ = overtones + 2 * ((highest - 1) / order_step_);
+            std::min(period_ / 2 + 0.1, order_step_ * (count_ - 8) / 2.8), 1, most_orders);
+        bend_ = overtones + 2 * ((highest - 1) / order_step_);
+        terms_ = bend_ + 2 * (count_ > least_bent * period_);
         if (count_ < terms_ + 3)
             return;
         factorise();
@@ -61,10 +63,12 @@ void WaveformFit::terms_at(double position, double* terms) const {
     terms[drift] = drifting.real();
     terms[drift + 1] = drifting.imag();
     Complex rotor = turn;
-    for (int term = fundamental; term < terms_; term += 2, rotor *= step) {
+    for (int term = fundamental; term < bend_; term += 2, rotor *= step) {
         terms[term] = rotor.real();
         terms[term + 1] = rotor.imag();
     }
+    terms[bend_] = drifting.real() * (position - centre_) / count_;
+    terms[bend_ + 1] = drifting.imag() * (position - centre_) / count_;
 }
 
 void WaveformFit::factorise() {
@@ -76,12 +80,14 @@ void WaveformFit::factorise() {
             columns_[i * count_ + n] = terms[i];
     }
     lower_.assign(terms_ * terms_, 0); // Cholesky's factor of the normal equations
+    // An infinite diagonal leaves out a term that the others hold already, as at half the rate.
     for (int i = 0; i < terms_; ++i) {
         for (int j = 0; j <= i; ++j) {
             const double sum = dot(&columns_[i * count_], &columns_[j * count_], count_) -
                                dot(&lower_[i * terms_], &lower_[j * terms_], j);
-            lower_[i * terms_ + j] =
-                i > j ? sum / lower_[j * terms_ + j] : std::sqrt(std::max(sum, 1e-9));
+            lower_[i * terms_ + j] = i > j        ? sum / lower_[j * terms_ + j]
+                                     : sum > 1e-6 ? std::sqrt(sum)
+                                                  : unlimited;
         }
     }
 }
@@ -165,8 +171,11 @@ void WaveformFit::measure_residual(const std::array<Vector, 2>& left) {
 
 double WaveformFit::cycle_variance(bool of_white_noise) const {
     const double few = 1 + 2 * std::sqrt(colour_ / spare_); // Student's widening, roughly
-    return square(residual_ * few) * (of_white_noise ? white_share_ : colour_) * 2 / period_ /
-           channels_;
+    // A decay is much like a drift of the fundamental, the more so the shorter the span.
+    const double shared =
+        decay_size_[0] != 0 || decay_size_[1] != 0 ? 1 + square(3.5 * period_ / count_) : 1;
+    return shared * square(residual_ * few) * (of_white_noise ? white_share_ : colour_) * 2 /
+           period_ / channels_;
 }
 
 double WaveformFit::frequency_error() const {
@@ -188,6 +197,8 @@ Complex WaveformFit::phasor_at(double position) const {
         const Vector& w = weights_[k];
         z[k] = Complex(w[fundamental], -w[fundamental + 1]) +
                Complex(w[drift], -w[drift + 1]) * ((position - centre_) / count_);
+        if (terms_ > bend_)
+            z[k] += Complex(w[bend_], -w[bend_ + 1]) * square((position - centre_) / count_);
     }
     return sequences_of(z, channels_).positive *
            std::polar(1.0, two_pi * (position - centre_) / period_);
@@ -203,10 +214,18 @@ double WaveformFit::error_at(const Samples& samples, int position) const {
     return std::sqrt(squares);
 }
 
+double WaveformFit::spread_at(int position) const {
+    std::array<double, most_terms> x;
+    terms_at(position, x.data());
+    for (int i = 0; i < terms_; ++i)
+        x[i] = (x[i] - dot(&lower_[i * terms_], x.data(), i)) / lower_[i * terms_ + i];
+    return residual_ * std::sqrt(1 + dot(x.data(), x.data(), terms_));
+}
+
 double WaveformFit::harmonics_at(int channel, double position) const {
     std::array<double, most_terms> terms;
     terms_at(position, terms.data());
-    return dot(terms.data() + overtones, weights_[channel].data() + overtones, terms_ - overtones);
+    return dot(terms.data() + overtones, weights_[channel].data() + overtones, bend_ - overtones);
 }
 
 double WaveformFit::decay_at(int channel, double position) const {

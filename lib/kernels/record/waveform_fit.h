@@ -26,6 +26,8 @@ public:
 
     /// How far a sample lies from the model, which reaches beyond its span.
     double error_at(const Samples& samples, int position) const;
+    /// The standard deviation of that in one channel, by noise and by the fit's own error.
+    double spread_at(int position) const;
     double harmonics_at(int channel, double position) const;
     double decay_at(int channel, double position) const;
 
@@ -41,8 +43,9 @@ private:
 
     int channels_, first_, count_, order_step_;
     double centre_, period_;
-    /// 1, then cos and sin times the position, then cos and sin of each order.
-    int terms_ = 0;
+    /// 1; cos and sin times the position; cos and sin of each order; and from `bend_` on, in a span
+    /// long enough, cos and sin times the position's square.
+    int terms_ = 0, bend_ = 0;
     Vector columns_, lower_;
     std::array<Vector, 2> weights_;
     std::array<double, 2> decay_size_{}, decay_time_{1, 1};
