@@ -16,9 +16,20 @@ Analysis::Analysis(const Samples& samples, const float* unfiltered, double nomin
 void Analysis::measure(Smoother& smoother, double narrowing, double least_amplitude,
                        bool is_capture) {
     std::vector<PhaseSeries> parts;
-    for (const Span& span : steady_spans(samples_, survey_, least_amplitude, track_))
-        if (span.length() > track_.at(span.from) + track_.at(span.to))
-            split_at_jumps(PhaseSeries(samples_, span, track_, narrowing), parts);
+    for (const Span& span : steady_spans(samples_, survey_, least_amplitude, track_)) {
+        const double period = std::max(track_.at(span.from), track_.at(span.to));
+        if (span.length() < 1.5 * period)
+            continue;
+        const double spare =
+            std::clamp((span.length() / period - threshold::shortest_with_margin) / 4, 0.0,
+                       threshold::break_margin);
+        const double margin = std::floor(spare * period);
+        const Span used{span.from + margin * (span.from > 0),
+                        span.to - margin * (span.to < samples_.size - 1)};
+        PhaseSeries series(samples_, used, track_, narrowing);
+        series.span = span;
+        split_at_jumps(std::move(series), narrowing, parts);
+    }
     for (const PhaseSeries& part : parts)
         curves.push_back(smoother.measure(part));
     bridge_breaks(parts, curves, narrowing);

@@ -3,6 +3,7 @@
 #include "kernels/record/thresholds.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gridfreq::record {
 namespace {
@@ -11,48 +12,58 @@ namespace {
 /// place.
 constexpr int spoilt = 7;
 
-/// A step against a polynomial, over a window of `reach` points on each side.
+/// A step against a polynomial, over a window of `left` points before it and `right` after.
 struct StepTest {
-    StepTest(int reach, int degree)
-        : reach(reach), with_step(window(reach)), smooth(window(reach)) {
+    StepTest(int left, int right, int degree)
+        : left(left), right(right), with_step(window()), smooth(window()) {
         Vector u, step;
-        for (int n = -reach; n <= reach; ++n) {
-            u.push_back(n / static_cast<double>(reach));
+        for (int n = -left; n <= right; ++n) {
+            u.push_back(n / static_cast<double>(left + right));
             step.push_back(std::clamp(n / static_cast<double>(points_per_cycle), -0.5, 0.5));
         }
         with_step.add_powers(u, 0, degree);
-        smooth.add_powers(u, 0, degree + 2);
+        smooth.add_powers(u, 0, degree + (left == right ? 2 : 1));
         filter = with_step.add(step).filter;
         noise = noise_gain(filter);
-        ripple = ripple_gain(filter, 1);
     }
 
-    static Vector window(int reach) {
+    Vector window() const {
         Vector weights;
-        for (int n = -reach; n <= reach; ++n)
-            weights.push_back(std::min(1.0, 2 * (1 - std::abs(n) / (reach + 1.0))));
+        for (int n = -left; n <= right; ++n)
+            weights.push_back(
+                std::min(1.0, 2 * (1 - std::abs(n) / ((n < 0 ? left : right) + 1.0))));
         return weights;
     }
 
-    int reach;
+    /// A lopsided window serves only where an even one does not fit.
+    std::pair<int, int> places(int count) const {
+        const int reach = std::max(left, right), last = count - 1;
+        return {std::max(left, right < reach ? last - reach : 0),
+                std::min(last - right, left < reach ? reach : last)};
+    }
+
+    int left, right;
     Basis with_step, smooth;
     Vector filter;
-    double noise, ripple;
+    double noise;
 };
 
-/// The point of the clearest jump, or -1.
-int clearest_jump(const PhaseSeries& series) {
-    static const std::array tests{StepTest(14, 1), StepTest(28, 2), StepTest(64, 2),
-                                  StepTest(140, 3)};
+/// The point of the clearest jump over `least` in the phase or the level, or -1.
+int clearest_jump(const PhaseSeries& series, const Vector& values, double least, double narrowing) {
+    static const std::array tests{StepTest(14, 14, 1), StepTest(28, 28, 2),  StepTest(7, 28, 1),
+                                  StepTest(28, 7, 1),  StepTest(64, 64, 3),  StepTest(20, 64, 2),
+                                  StepTest(64, 20, 2), StepTest(140, 140, 3)};
     for (const StepTest& test : tests) {
+        const double of_ripple = ripple_gain(test.filter, narrowing);
         int best = -1;
         double best_score = square(threshold::jump_errors);
-        for (int n = test.reach; n + test.reach < series.size(); n += 2) {
-            const double* points = &series.phase[n - test.reach];
+        const auto [first, last] = test.places(series.size());
+        for (int n = first; n <= last; n += 2) {
+            const double* points = &values[n - test.left];
             const double size = dot(test.filter.data(), points, test.filter.size());
             const double score =
-                square(size) / (test.noise * series.noise[n] + test.ripple * series.ripple[n]);
-            if (!(score > best_score && std::abs(size) > threshold::least_jump))
+                square(size) / (test.noise * series.noise[n] + of_ripple * series.ripple[n]);
+            if (!(score > best_score && std::abs(size) > least))
                 continue;
             // Modulation, a ramp's corner and the flank of a jump nearby are no step.
             const double misfit = test.with_step.misfit(points);
@@ -68,15 +79,19 @@ int clearest_jump(const PhaseSeries& series) {
 
 } // namespace
 
-void split_at_jumps(PhaseSeries series, std::vector<PhaseSeries>& parts) {
+void split_at_jumps(PhaseSeries series, double narrowing, std::vector<PhaseSeries>& parts) {
     if (series.size() <= points_per_cycle)
         return;
-    const int jump = clearest_jump(series);
+    int jump = clearest_jump(series, series.phase, threshold::least_jump, narrowing);
+    if (jump < 0)
+        jump = clearest_jump(series, series.log_amplitude, threshold::least_step, narrowing);
     if (jump < 0)
         return parts.push_back(std::move(series));
     const double position = series.position_of(jump);
-    split_at_jumps(series.part(0, jump - spoilt + 1, {series.span.from, position}), parts);
-    split_at_jumps(series.part(jump + spoilt, series.size(), {position, series.span.to}), parts);
+    split_at_jumps(series.part(0, jump - spoilt + 1, {series.span.from, position}), narrowing,
+                   parts);
+    split_at_jumps(series.part(jump + spoilt, series.size(), {position, series.span.to}), narrowing,
+                   parts);
 }
 
 } // namespace gridfreq::record

@@ -1,4 +1,4 @@
-// Phase jumps that are too small to stand out of the waveform's noise.
+// Jumps in phase or level that are too small to stand out of the waveform's noise.
 #pragma once
 
 #include "kernels/record/phase_series.h"
@@ -6,6 +6,6 @@
 namespace gridfreq::record {
 
 /// Appends the parts of a series between its jumps, in order.
-void split_at_jumps(PhaseSeries series, std::vector<PhaseSeries>& parts);
+void split_at_jumps(PhaseSeries series, double narrowing, std::vector<PhaseSeries>& parts);
 
 } // namespace gridfreq::record

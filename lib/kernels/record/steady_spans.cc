@@ -75,8 +75,13 @@ public:
         // clean.
         if (std::exchange(fitted_, smoothest) != smoothest) {
             const double centre = smoothest * track_.step, period = track_.periods[smoothest];
-            residual_ =
-                WaveformFit(samples_, {centre - period, centre + period}, period).residual();
+            residual_ = unlimited;
+            for (const double shift : {-0.25, 0.0, 0.25})
+                residual_ = std::min(residual_, WaveformFit(samples_,
+                                                            {centre + (shift - 1) * period,
+                                                             centre + (shift + 1) * period},
+                                                            period)
+                                                    .residual());
         }
         return std::min(usual, threshold::usual_over_residual * residual_);
     }
@@ -134,28 +139,34 @@ public:
                   fit.residual() < 2 * threshold::most_residual * amplitude))
                 return false;
             period = fit.period();
-            const double least = threshold::least_break * amplitude, from = end;
-            const auto breaks = [&](int position) {
-                const double error = fit.error_at(samples_, position) / threshold::break_residuals;
-                return error * threshold::break_residuals > least && error > fit.residual() &&
-                       error > fit.spread_at(position);
+            const double largest = std::max(threshold::break_residuals * fit.residual(),
+                                            threshold::least_break * amplitude);
+            const double from = end;
+            const auto within_limit = [&](double cycles) {
+                return direction * std::floor(std::min(cycles * period, direction * (limit - end)));
             };
-            bool is_broken = false;
-            while (!is_broken && direction * (limit - end) >= 1 &&
-                   std::abs(end - from) < cycles_per_growth * period) {
-                is_broken = breaks(end + direction);
-                end += is_broken ? 0 : direction;
-            }
-            track_.set({std::min(from, end), std::max(from, end)}, period);
-            if (!is_broken)
-                continue;
-            // A break at a zero crossing begins gently.
-            const double small = std::max(2.5 * fit.residual(), least / 10);
-            for (int n = 0; n < period / 8 && fit.error_at(samples_, end) > small; ++n)
-                end -= direction;
-            // A fit that reaches up to there may still explain it.
-            if (direction * (end - from) < period / 16)
+            const double goal = end + within_limit(cycles_per_growth);
+            while (end != goal && fit.error_at(samples_, end + direction) <= largest)
+                end += direction;
+            // A fit's own error grows beyond its span, so only one that takes the place in can
+            // tell.
+            const double beyond = end + within_limit(cycles_per_growth);
+            const bool is_broken =
+                end != goal &&
+                !(WaveformFit(samples_, {std::min(back, beyond), std::max(back, beyond)}, period)
+                      .residual() < threshold::break_rise * fit.residual());
+            if (!is_broken && end != goal)
+                end += std::max(std::floor(direction * (beyond - end) / 2), 1.0) * direction;
+            track_.set({std::min(from - direction * period, end),
+                        std::max(from - direction * period, end)},
+                       period);
+            if (is_broken) {
+                // A break at a zero crossing begins gently.
+                const double small = std::max(2 * fit.residual(), largest / 10);
+                for (int n = 0; n < period / 8 && fit.error_at(samples_, end) > small; ++n)
+                    end -= direction;
                 return false;
+            }
         }
         return true;
     }

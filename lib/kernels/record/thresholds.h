@@ -32,25 +32,31 @@ constexpr double most_residual = 0.08;
 /// A sample that a fit mispredicts by this many standard errors, and this share of the peak, is a
 /// break.
 constexpr double break_residuals = 5, least_break = 0.003;
+/// It is one if taking it and the next half cycle into the fit raises the residual by this factor.
+constexpr double break_rise = 1.5;
+/// Left out beside a break, since a gentle one may have begun there, by spans that can spare it.
+constexpr double break_margin = 0.25, shortest_with_margin = 4;
 /// The drop in squares, in variances, for which a decaying offset is kept in a fit.
 constexpr double decay_evidence = 14;
 
 // Jumps that only the phase shows
 
 /// Standard errors, and radians: a smaller jump is left to the uncertainty.
-constexpr double jump_errors = 5, least_jump = 0.0026;
+constexpr double jump_errors = 4.4, least_jump = 0.0026;
+/// The same for the level, as a share of it; flicker makes less.
+constexpr double least_step = 0.07;
 /// What a step may leave of the phase, over the noise's power.
 constexpr double most_jump_misfit = 4;
 
 // The uncertainty
 
 /// Of what the next terms of the polynomial add, since later ones add more.
-constexpr double bias_factor = 2.5;
+constexpr double bias_factor = 3;
 /// Standard errors at which such a term counts by half, and how many more if it is larger than
 /// a lively grid's.
 constexpr double likely_term = 2.5, unlikely_term = 1.5;
 /// Of a term that noise would hide.
-constexpr double hidden_factor = 1.5;
+constexpr double hidden_factor = 2;
 /// Of the distance by which a long window lies outside a shorter one's uncertainty.
 constexpr double disagreement_factor = 3;
 /// The noise next to the fundamental is at most this many times the least further out; more is a

@@ -214,14 +214,6 @@ double WaveformFit::error_at(const Samples& samples, int position) const {
     return std::sqrt(squares);
 }
 
-double WaveformFit::spread_at(int position) const {
-    std::array<double, most_terms> x;
-    terms_at(position, x.data());
-    for (int i = 0; i < terms_; ++i)
-        x[i] = (x[i] - dot(&lower_[i * terms_], x.data(), i)) / lower_[i * terms_ + i];
-    return residual_ * std::sqrt(1 + dot(x.data(), x.data(), terms_));
-}
-
 double WaveformFit::harmonics_at(int channel, double position) const {
     std::array<double, most_terms> terms;
     terms_at(position, terms.data());

@@ -26,8 +26,6 @@ public:
 
     /// How far a sample lies from the model, which reaches beyond its span.
     double error_at(const Samples& samples, int position) const;
-    /// The standard deviation of that in one channel, by noise and by the fit's own error.
-    double spread_at(int position) const;
     double harmonics_at(int channel, double position) const;
     double decay_at(int channel, double position) const;
 
