@@ -1,14 +1,13 @@
 #include "kernels/record/bridges.h"
 
-#include "kernels/record/thresholds.h"
+#include "kernels/record/left_out.h"
 
 #include <algorithm>
 
 namespace gridfreq::record {
 namespace {
 
-constexpr std::array reaches{14, 24, 40}; // cycles
-constexpr int degree = 3, witness = 5;
+constexpr std::array reaches{12, 20, 34}; // cycles
 constexpr size_t most_parts = 6;
 
 struct Bridge {
@@ -17,10 +16,11 @@ struct Bridge {
 };
 
 /// One polynomial through the parts within `reach` samples, each part at a phase of its own.
-Bridge fit_across(const std::vector<PhaseSeries>& parts, double position, double reach,
+Bridge fit_across(const std::vector<PhaseSeries>& parts, double position, double reach, double hop,
                   double narrowing) {
     Vector u, weights, phase, noise, ripple;
     std::vector<size_t> ends;
+    bool has_ripple = false;
     const auto is_before = [&](const PhaseSeries& part) { return part.span.to < position - reach; };
     for (auto part = std::partition_point(parts.begin(), parts.end(), is_before);
          part != parts.end() && part->first < position + reach; ++part) {
@@ -34,6 +34,7 @@ Bridge fit_across(const std::vector<PhaseSeries>& parts, double position, double
                               std::exp(2 * (part->log_amplitude[n] - parts[0].log_amplitude[0])));
             phase.push_back(part->phase[n] + two_pi * n / points_per_cycle);
             noise.push_back(std::sqrt(part->noise[n]));
+            has_ripple = has_ripple || part->ripple[n] > part->noise[n];
             ripple.push_back(std::sqrt(part->ripple[n]));
         }
         if (u.size() > (ends.empty() ? 0 : ends.back()))
@@ -48,29 +49,40 @@ Bridge fit_across(const std::vector<PhaseSeries>& parts, double position, double
         std::fill(member.begin() + (k ? ends[k - 1] : 0), member.begin() + ends[k], 1);
         basis.add(member);
     }
-    Bridge bridge;
+    const auto scaled = [](Vector filter, const Vector& spread) {
+        std::transform(filter.begin(), filter.end(), spread.begin(), filter.begin(),
+                       std::multiplies());
+        return filter;
+    };
+    const auto variance_of = [&](const Vector& filter) {
+        return noise_gain(scaled(filter, noise)) +
+               (has_ripple ? ripple_gain(scaled(filter, ripple), narrowing) : 0);
+    };
+    std::array<Polynomial, highest_degree + 1> sums{};
+    std::array<double, highest_degree + 1> of_noise{}, missed{};
     Vector column(u.size(), 1), filter(u.size());
-    double left_out = 0;
-    for (int power = 1; power <= witness; ++power) {
-        std::transform(column.begin(), column.end(), u.begin(), column.begin(), std::multiplies());
+    for (int power = 1; power <= highest_degree; ++power) {
+        column = scaled(column, u);
         Polynomial powers{};
         powers[power] = std::pow(reach, -power);
         const Basis::Term& term = basis.add(column, powers);
-        const double coefficient = dot(term.filter, phase);
-        if (power > degree) {
-            left_out += square(threshold::bias_factor * coefficient * term.powers[1]);
-        } else {
-            bridge.phase.add(coefficient, term.powers);
-            subtract(filter, -term.powers[1], term.filter.data());
-        }
+        const double coefficient = dot(term.filter, phase),
+                     error = std::sqrt(variance_of(term.filter));
+        const double lively = lively_coefficient(power) * std::pow(reach / hop, power);
+        missed[power] = (square(term.powers[1]) + square(term.powers[2] * hop * points_per_cycle)) *
+                        square(error) * left_out(std::abs(coefficient) / error, error, lively);
+        sums[power] = sums[power - 1];
+        sums[power].add(coefficient, term.powers);
+        subtract(filter, -term.powers[1], term.filter.data());
+        of_noise[power] = power + 2 <= highest_degree ? square(coverage) * variance_of(filter) : 0;
     }
-    for (Vector* spread : {&noise, &ripple})
-        std::transform(spread->begin(), spread->end(), filter.begin(), spread->begin(),
-                       std::multiplies());
-    bridge.uncertainty =
-        std::sqrt(square(coverage) * (noise_gain(noise) + ripple_gain(ripple, narrowing)) +
-                  left_out) /
-        two_pi;
+    Bridge bridge;
+    for (int degree = 2; degree + 2 <= highest_degree; ++degree) {
+        const double uncertainty =
+            std::sqrt(of_noise[degree] + missed[degree + 1] + missed[degree + 2]) / two_pi;
+        if (uncertainty < bridge.uncertainty)
+            bridge = {sums[degree], uncertainty};
+    }
     return bridge;
 }
 
@@ -84,15 +96,16 @@ void bridge_breaks(const std::vector<PhaseSeries>& parts, std::vector<Curve>& cu
             const double nearest_break =
                 std::min(k > 0 ? knot.position - parts[k - 1].span.to : unlimited,
                          k + 1 < parts.size() ? parts[k + 1].span.from - knot.position : unlimited);
-            if (nearest_break > reaches[0] * period ||
+            if (nearest_break > reaches[1] * period ||
                 knot.uncertainty < threshold::least_bridged / period)
                 continue;
             Bridge best;
             for (const int cycles : reaches) {
-                const Bridge bridge = fit_across(parts, knot.position, cycles * period, narrowing);
+                const Bridge bridge =
+                    fit_across(parts, knot.position, cycles * period, parts[k].hop, narrowing);
                 const double distance = std::abs(bridge.phase[1] - knot.turning[1]) / two_pi;
                 if (bridge.uncertainty < std::min(best.uncertainty, knot.uncertainty) &&
-                    distance < knot.uncertainty + bridge.uncertainty)
+                    distance < threshold::bridge_distance * knot.uncertainty + bridge.uncertainty)
                     best = bridge;
             }
             if (best.uncertainty < unlimited) {

@@ -6,7 +6,7 @@
 
 namespace gridfreq::record {
 
-/// Where one smooth frequency fits both sides, and lies within a knot's own uncertainty, the knot
+/// Where one smooth frequency fits both sides, and lies near a knot's own, the knot
 /// takes it. The uncertainty stays that of its own side, so it holds if the frequency did change.
 void bridge_breaks(const std::vector<PhaseSeries>& parts, std::vector<Curve>& curves,
                    double narrowing);

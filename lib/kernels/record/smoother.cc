@@ -1,6 +1,6 @@
 #include "kernels/record/smoother.h"
 
-#include "kernels/record/thresholds.h"
+#include "kernels/record/left_out.h"
 
 #include <algorithm>
 #include <map>
@@ -12,8 +12,6 @@ namespace gridfreq::record {
 namespace {
 
 constexpr size_t most_windows = 1500;
-/// A lively grid swings by this share of its frequency, at this share of it: 0.1 Hz at 2 Hz.
-constexpr double lively_swing = 0.002, lively_rate = 0.04;
 
 std::vector<int> knots_of(int count) {
     // Counted from the nearer end, so that the windows at all ends are the same ones.
@@ -84,8 +82,6 @@ Smoother::Window::Window(Scale scale, int left, int right, double narrowing) : l
     basis.add_powers(u, 0, terms - 1);
 
     Vector sum(count);
-    const double omega = two_pi * lively_rate / points_per_cycle;
-    double derivative = lively_swing * two_pi / points_per_cycle / omega;
     for (int degree = 0; degree < terms; ++degree) {
         Basis::Term& term = basis.terms[degree];
         const double slope = sharpened(term.powers)[1];
@@ -94,8 +90,7 @@ Smoother::Window::Window(Scale scale, int left, int right, double narrowing) : l
         term_ripple[degree] = degree > 1 ? ripple_gain(term.filter, narrowing) : 0;
         sum_noise[degree] = noise_gain(sum);
         sum_ripple[degree] = degree > 0 && degree + 2 < terms ? ripple_gain(sum, narrowing) : 0;
-        lively[degree] = derivative;
-        derivative *= omega / (degree + 1);
+        lively[degree] = lively_coefficient(degree);
         filters.push_back(std::move(term.filter));
         powers.push_back(term.powers);
     }
@@ -151,29 +146,21 @@ std::vector<Smoother::Fit> Smoother::fits(const PhaseSeries& series, const std::
         }
         for (; high < count && knots[high] <= n + near; ++high) {
         }
-        std::array<double, highest_degree + 1> left_out{};
+        std::array<double, highest_degree + 1> missed{};
         for (int term = 2; term < w.terms; ++term) {
             double score = 0;
             for (int other = low; other < high; ++other)
                 score = std::max(score, found[other].scores[term]);
-            const double error = fit.errors[term],
-                         plausible =
-                             square(w.lively[term]) / (square(w.lively[term]) + square(error));
-            const double likely =
-                threshold::likely_term + threshold::unlikely_term * (1 - plausible);
-            const double evident =
-                square(square(score)) / (square(square(score)) + square(square(likely)));
             // Reports lie up to half a step from their knot.
             const double slope =
                 std::hypot(w.powers[term][1], w.powers[term][2] * (knots[1] - knots[0]));
-            left_out[term] =
-                square(slope * error) * (square(threshold::bias_factor * evident * score) +
-                                         square(threshold::hidden_factor) * plausible);
+            missed[term] = square(slope * fit.errors[term]) *
+                           left_out(score, fit.errors[term], w.lively[term]);
         }
         for (int degree = 1; degree + 2 < w.terms; ++degree) {
             const double of_noise = square(coverage) * (w.sum_noise[degree] * series.noise[n] +
                                                         w.sum_ripple[degree] * series.ripple[n]);
-            double variance = of_noise + left_out[degree + 1] + left_out[degree + 2];
+            double variance = of_noise + missed[degree + 1] + missed[degree + 2];
             for (int term = degree + 3; term < w.terms; ++term) {
                 const double excess = std::max(fit.scores[term] - threshold::likely_term, 0.0);
                 variance += square(w.powers[term][1] * fit.errors[term] * excess);

@@ -66,6 +66,8 @@ constexpr double most_noise_slope = 16;
 constexpr double phasor_ripple = 0.01;
 /// Of the frequency: a report that is surer than this takes no help from across a break.
 constexpr double least_bridged = 6e-5;
+/// In a knot's own uncertainties: a fit across the break that lies further off shows a real change.
+constexpr double bridge_distance = 2;
 /// Of the frequency: float samples and the decimator's gain.
 constexpr double resolution = 4e-6;
 

@@ -13,6 +13,17 @@ enum Term { offset, drift = 1, fundamental = 3, overtones = 5 };
 constexpr double shortest_decay = 0.25, longest_decay = 16; // cycles
 constexpr double least_bent = 2.75;                         // cycles
 
+/// The sum of squares as a mean over a quarter of a cycle sees it; the same for white noise.
+double slow_squares(const Vector& values, double period) {
+    const size_t width = std::max<int>(nearest(period / 4), 1);
+    double squares = 0, sum = 0;
+    for (size_t n = 0; n < values.size(); ++n) {
+        sum += values[n] - (n >= width ? values[n - width] : 0);
+        squares += sum * sum;
+    }
+    return squares / width;
+}
+
 } // namespace
 
 WaveformFit::WaveformFit(const Samples& samples, Span span, double period, bool odd_orders_only)
@@ -144,29 +155,29 @@ void WaveformFit::add_decay(int channel, Vector& left) {
     }
     gain_of(best);
     const double size = dot(own, left) / dot(own, own);
+    Vector rest = left;
+    subtract(rest, size, own.data());
+    if (best_gain * spare < threshold::decay_evidence * slow_squares(rest, period_))
+        return; // an interharmonic, whose first swing a quick decay resembles
+    left = std::move(rest);
     decay_size_[channel] = size;
     decay_time_[channel] = std::exp(best) * period_;
     subtract(weights_[channel], size, weights.data());
-    subtract(left, size, own.data());
 }
 
 void WaveformFit::measure_residual(const std::array<Vector, 2>& left) {
-    const int width = std::max<int>(nearest(period_ / 4), 1);
     double squares = 0, slow = 0, steps = 0;
     for (int k = 0; k < channels_; ++k) {
         squares += dot(left[k], left[k]);
-        double sum = 0;
-        for (int n = 0; n < count_; ++n) {
-            sum += left[k][n] - (n >= width ? left[k][n - width] : 0);
-            slow += sum * sum / width;
-            steps += n ? square(left[k][n] - left[k][n - 1]) / 2 : 0;
-        }
+        slow += slow_squares(left[k], period_);
+        for (int n = 1; n < count_; ++n)
+            steps += square(left[k][n] - left[k][n - 1]) / 2;
     }
     spare_ = channels_ * (count_ - terms_);
     residual_ = std::sqrt(squares / spare_);
     colour_ = std::max(slow / (squares + 1e-300), 1.0);
     white_share_ = std::min(steps / (squares + 1e-300), 1.0);
-    slow_residual_ = std::sqrt(std::max(slow - 2 * steps, 0.0) / width / spare_);
+    slow_residual_ = std::sqrt(std::max(slow - 2 * steps, 0.0) / (period_ / 4) / spare_);
 }
 
 double WaveformFit::cycle_variance(bool of_white_noise) const {
