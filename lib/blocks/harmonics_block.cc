@@ -57,7 +57,7 @@ int HarmonicsBlock::give(const gr_vector_void_star& outputs, int room) {
         if (is_measured(spectrum.status) && inlet_.doubt(spectrum.frequency, role->nominal) > 0)
             spectrum.status |= status::uncertain;
         tag(outputs.size(), count, spectrum.origin, spectrum.time);
-        tag_verdict(outputs.size(), count, spectrum.status, unknown);
+        tag_verdict(outputs.size(), count, spectrum.status, unknown, spectrum.frequency);
         const float thd = spectrum.thd, frequency = spectrum.frequency;
         const void* items[] = {
             spectrum.magnitude.data(), spectrum.phase.data(),        &thd, &frequency,

@@ -13,7 +13,7 @@ namespace {
 using Weight = Upstream::Claim::Weight;
 
 constexpr double largest_calibration = 0.005; // a user's own correction of a clock
-constexpr double least_decimation = 1.9;
+constexpr double least_resampling = 1.05;
 constexpr double usual_range = 0.02; // of nominal; an interconnected grid all but never leaves it
 
 std::string spelt(double rate) {
@@ -111,11 +111,11 @@ std::optional<double> Inlet::tagged_rate(double tagged) {
     for (const double ratio : ratios)
         if (is_small_correction(tagged * ratio, expected))
             return tagged * ratio;
-    if (!(likeliest > least_decimation * expected))
+    if (std::isnan(expected))
         return likeliest;
     if (!is_settled)
         keep_against(expected, likeliest,
-                     "an rx_rate tag, which may be from before a decimator, gives");
+                     "an rx_rate tag, which may be from before a resampler, gives");
     return expected;
 }
 
@@ -131,11 +131,11 @@ std::optional<double> Inlet::claimed_rate() {
             return std::nullopt;
         // One number on both sides of a resampler is a default that was left as it was.
         if (claim->setting != stated) {
-            keep_against(stated, claim->rate, "the setting of " + claim->by + " gives");
+            keep_against(stated, claim->rate, claim->by + " before it gives");
             return std::nullopt;
         }
     }
-    role_->is_rate_known = role_->is_rate_known || claim->weight != Weight::stated;
+    role_->is_rate_known = role_->is_rate_known || claim->weight == Weight::known;
     const bool is_calibrated = claim->weight == Weight::declared &&
                                std::abs(claim->rate / stated - 1) <= largest_calibration;
     return is_calibrated ? std::nullopt : std::optional(claim->rate);
@@ -182,7 +182,7 @@ bool Inlet::may_doubt() const { return role_->rival > 0 || upstream_.rival() > 0
 double Inlet::doubt(double frequency, double nominal) {
     if (const Role* role = unconfirmed()) {
         const double ratio = role->unconfirmed_ratio;
-        if (std::max(ratio, 1 / ratio) > least_decimation &&
+        if (std::max(ratio, 1 / ratio) > least_resampling &&
             std::abs(frequency * ratio / nominal - 1) < usual_range) {
             suggest_rate();
             return std::abs(ratio - 1);

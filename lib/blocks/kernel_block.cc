@@ -43,6 +43,7 @@ void KernelBlock::redesign(Design design) {
     std::lock_guard lock(mutex_);
     install(design(built_for_), built_for_);
     design_ = std::move(design);
+    is_restarted_ = role->is_running;
     if (inlet_.is_refused())
         follow_rate(role->output_rate);
 }
@@ -63,6 +64,7 @@ void KernelBlock::follow_rate(double rate) {
 bool KernelBlock::start() {
     std::lock_guard lock(mutex_);
     inlet_.start();
+    smooths_ = inlet_.upstream().quantity().first == "frequency";
     if (const std::string spoilt = role->takes_samples ? spoilt_by_nan(*this, 0) : "";
         !spoilt.empty())
         role->say_once(nan_advice(spoilt));
@@ -76,6 +78,9 @@ bool KernelBlock::stop() {
 
 int KernelBlock::work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) {
     std::lock_guard lock(mutex_);
+    if (std::exchange(is_restarted_, false))
+        for (size_t port = 0; port < outputs.size(); ++port)
+            add_item_tag(port, nitems_written(port), tags::restart_key(), pmt::from_long(1));
     if (std::isnan(built_for_))
         run(inputs, outputs, 0, count);
     else
@@ -97,7 +102,9 @@ int KernelBlock::work(int count, gr_vector_const_void_star& inputs, gr_vector_vo
 
 void KernelBlock::run(const gr_vector_const_void_star& inputs, const gr_vector_void_star& outputs,
                       int first, int count) {
-    const double correction = gives_rate_ ? role->output_rate / built_for_ : 1;
+    // A Chebyshev filter of even order is at the foot of its ripple for a constant.
+    const double gain = smooths_ && kernel_->dc_gain() > 0.4 ? kernel_->dc_gain() : 1;
+    const double correction = gives_rate_ ? role->output_rate / built_for_ : 1 / gain;
     std::array<const float*, 3> in{};
     std::array<float*, 3> out{};
     for (int done = first; done < first + count; done += StreamKernel::slice) {

@@ -60,7 +60,7 @@ bool TrackerBlock::start() {
     for (int port = 0; port < std::min<int>(flags, detail()->noutputs()) && !holds_; ++port)
         if (const std::string spoilt = spoilt_by_nan(*this, port); !spoilt.empty())
             role->say_once("its first reports are NaN, which the stock " + spoilt +
-                           " keeps for ever; turn on Hold Last Good (hold_last_good=True)");
+                           " does not get rid of; turn on Hold Last Good (hold_last_good=True)");
     return true;
 }
 
@@ -91,7 +91,7 @@ int TrackerBlock::give(const gr_vector_void_star& outputs, int room) {
             share != tagged_common_)
             add_item_tag(frequency, nitems_written(frequency) + count,
                          tags::common_uncertainty_key(), pmt::from_double(tagged_common_ = share));
-        tag_verdict(outputs.size(), count, report.status, report.uncertainty);
+        tag_verdict(outputs.size(), count, report.status, report.uncertainty, report.frequency);
         const auto put = [&](size_t port, auto value) {
             if (port < outputs.size())
                 static_cast<decltype(value)*>(outputs[port])[count] = value;

@@ -210,12 +210,14 @@ void TrackingBlock::tag(size_t ports, int item, Timestamp origin, double time) {
     tagged_origin_ = origin;
 }
 
-void TrackingBlock::tag_verdict(size_t ports, int item, uint8_t status, double uncertainty) {
+void TrackingBlock::tag_verdict(size_t ports, int item, uint8_t status, double uncertainty,
+                                double frequency) {
     const unsigned wanted = role->verdict_ports;
     for (size_t port = 0; port < ports && wanted >> port; ++port)
         if (wanted >> port & 1)
             add_item_tag(port, nitems_written(port) + item, tags::verdict_key(),
-                         pmt::cons(pmt::from_long(status), pmt::from_double(uncertainty)));
+                         pmt::make_tuple(pmt::from_long(status), pmt::from_double(uncertainty),
+                                         pmt::from_double(frequency)));
 }
 
 } // namespace gridfreq

@@ -38,11 +38,20 @@ double declared_rate(gr::block* block) {
     return rate > 1 ? rate : unknown; // 1 stands for frequencies in cycles a sample
 }
 
-/// Whether a block may hand on a tag that was made for another rate than its output's.
-bool hides_rate(const gr::block& block) {
-    const bool is_python = is_one_of(typeid(block).name(), {"gateway"});
-    return is_python ||
-           is_one_of(block.name(), {"sub_source", "pull_source", "req_source", "file_meta_source"});
+bool is_python(const gr::block& block) { return is_one_of(typeid(block).name(), {"gateway"}); }
+
+/// Whether a block's output may have another rate than it tells, by tags or by its relative rate.
+bool hides_rate(gr::block& block, bool is_running) {
+    if (!is_python(block) || block.detail()->ninputs() == 0)
+        return is_one_of(block.name(),
+                         {"sub_source", "pull_source", "req_source", "file_meta_source"});
+    for (int wait = 0; is_running && wait < most_waits; ++wait) {
+        const double read = block.nitems_read(0), written = block.nitems_written(0);
+        if (std::abs(written - read * block.relative_rate()) <= 1)
+            return false;
+        std::this_thread::sleep_for(1ms); // it counts its input before its output
+    }
+    return true;
 }
 
 } // namespace
@@ -58,6 +67,8 @@ public:
         std::vector<double> tag_ratios{1};
     };
 
+    explicit Walk(bool is_running) : is_running_(is_running) {}
+
     Way to(const gr::block& reader, int port) {
         const gr::buffer_sptr buffer = reader.detail()->input(port)->buffer();
         const gr::block_sptr block = buffer->link();
@@ -71,7 +82,9 @@ public:
                         block->name(),
                         role,
                         role ? 1 : ratio_of(*block),
-                        declared_rate(block.get())};
+                        declared_rate(block.get()),
+                        !role && hides_rate(*block, is_running_),
+                        role ? 0 : block->history() - 1.0};
         const bool is_end = detail->ninputs() == 0 || (role && role->kind == Kind::reports);
 
         Way way = is_end ? Way{{}, worth_of(step)} : best_way_to(*block);
@@ -84,7 +97,7 @@ public:
             way.lead = (way.lead + missing_lead_in(*block)) * step.ratio;
             for (double& ratio : way.tag_ratios)
                 ratio *= step.ratio;
-            if (hides_rate(*block))
+            if (step.hides_rate)
                 way.tag_ratios.push_back(1);
         }
         return way;
@@ -118,11 +131,12 @@ private:
         return best;
     }
 
+    bool is_running_;
     std::set<long> seen_;
 };
 
-Upstream::Upstream(const gr::block& block, int port) {
-    Walk::Way way = Walk().to(block, port);
+Upstream::Upstream(const gr::block& block, int port, bool is_running) {
+    Walk::Way way = Walk(is_running).to(block, port);
     steps_ = std::move(way.steps);
     tag_ratios_ = std::move(way.tag_ratios);
     lead_ = way.lead;
@@ -132,6 +146,7 @@ void Upstream::settle(const gr::block& block, int port) {
     bool has_counted = false;
     for (const Step& step : steps_) {
         const auto stock = step.block.lock();
+        has_counted = has_counted || step.hides_rate;
         if (stock && step.name == "keep_one_in_n" && stock->relative_rate() == 1) {
             count_decimation(*stock);
             has_counted = true;
@@ -139,7 +154,7 @@ void Upstream::settle(const gr::block& block, int port) {
     }
     if (has_counted) {
         const double lead = lead_;
-        *this = Upstream(block, port);
+        *this = Upstream(block, port, true);
         lead_ = lead;
     }
 }
@@ -156,15 +171,19 @@ void Upstream::each(Visit visit) const {
 
 std::optional<Upstream::Claim> Upstream::claim() const {
     std::optional<Claim> claim;
+    bool is_hidden = false;
     each([&](const Step& step, double scale) {
         const Role* role = step.role.get();
-        if (role && !std::isnan(role->output_rate)) {
-            const auto weight = role->is_rate_known ? Claim::Weight::known : Claim::Weight::stated;
-            claim = {role->output_rate * scale, weight, step.name, role->stated_rate};
-        } else if (!std::isnan(step.declared_rate)) {
-            claim = {step.declared_rate * scale, Claim::Weight::declared, step.name, unknown};
+        const double rate = (role ? role->output_rate.load() : step.declared_rate) * scale;
+        const bool is_stated = is_hidden || (role && !role->is_rate_known);
+        if (!std::isnan(rate) && !(claim && is_stated)) {
+            const auto weight = is_stated ? Claim::Weight::stated
+                                : role    ? Claim::Weight::known
+                                          : Claim::Weight::declared;
+            claim = {rate, weight, step.name, role && !is_hidden ? role->stated_rate : unknown};
         }
-        return !claim;
+        is_hidden = is_hidden || step.hides_rate;
+        return !claim || claim->weight == Claim::Weight::stated;
     });
     return claim;
 }
@@ -215,7 +234,7 @@ double Upstream::delay() const {
 double Upstream::memory() const {
     double memory = 0;
     each([&](const Step& step, double scale) {
-        memory += step.role ? step.role->memory * scale : 0;
+        memory += step.role ? step.role->memory * scale : step.history * step.ratio * scale;
         return true;
     });
     return memory;
@@ -283,7 +302,8 @@ std::string spoilt_by_nan(const gr::block& block, int port) {
         for (size_t k = 0; k < buffer->nreaders(); ++k) {
             const gr::block_sptr reader = buffer->reader(k)->link();
             const auto role = Role::of(*reader);
-            if (!role && is_one_of(reader->name(), {"iir_filter", "dc_blocker", "rms_", "agc"}))
+            if (!role && is_one_of(reader->name(),
+                                   {"iir_filter", "dc_blocker", "moving_average", "rms_", "agc"}))
                 return reader->name();
             if ((!role || role->kind == Kind::passes) && seen.insert(reader->unique_id()).second)
                 for (int output = 0; output < reader->detail()->noutputs(); ++output)

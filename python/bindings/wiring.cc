@@ -53,13 +53,15 @@ py::list decoded(const std::vector<gr::tag_t>& found, uint64_t first) {
         const auto add = [&](auto value) {
             list.append(py::make_tuple(tag.offset - first, key, value));
         };
+        const auto part = [&](int index) { return pmt::tuple_ref(tag.value, index); };
         if (pmt::eq(tag.key, tags::origin_key()))
             tag.key = tags::time_key();
         if (const auto stamp = tags::time_of(tag))
             add(as_pair(*stamp));
-        else if (pmt::eq(tag.key, tags::verdict_key()) && pmt::is_pair(tag.value) &&
-                 pmt::is_integer(pmt::car(tag.value)))
-            add(Pair(pmt::to_long(pmt::car(tag.value)) & 0xff, tags::number(pmt::cdr(tag.value))));
+        else if (pmt::eq(tag.key, tags::verdict_key()) && pmt::is_tuple(tag.value) &&
+                 pmt::length(tag.value) == 3 && pmt::is_integer(part(0)))
+            add(std::tuple(pmt::to_long(part(0)) & 0xff, tags::number(part(1)),
+                           tags::number(part(2))));
         else if (const auto rate = tags::rate_of(tag))
             add(*rate);
         else if (const auto number = tags::number_of(tag, tag.key, 1e30);

@@ -201,7 +201,7 @@ def through(samples: ArrayLike, *chain: Any, output: int = 0, dtype: DTypeLike =
 
 
 def _item_type(block: Any, size: int) -> np.dtype[Any]:
-    if size in (1, 4):
+    if size in (1, 4) and not type(block).__name__.endswith(("_to_int", "_ii", "_fi", "_i")):
         return np.dtype(np.uint8 if size == 1 else np.float32)
     if item := getattr(block, "item_type", None):
         return np.dtype(item)

@@ -73,6 +73,9 @@ def test_a_wrong_number_gives_one_sentence(block, wrong):
         (lambda: gridfreq.through(np.zeros(9), gridfreq.izc), "and then blocks"),
         (lambda: gridfreq.through(np.zeros(9, complex), gridfreq.izc(800)), "takes real samples"),
         (lambda: gridfreq.through(np.zeros(9), blocks.float_to_complex()), "dtype="),
+        (lambda: gridfreq.through(np.zeros(9), blocks.float_to_int()), "dtype="),
+        (lambda: gridfreq.test_signal(800, frequncy=3), "one of frequency"),
+        (lambda: gridfreq.any_inputs(gridfreq.interval(), [0, 9]), "from 0 to 5"),
         (lambda: gridfreq.any_inputs(gridfreq.interval(), [4]), "first input"),
     ],
 )

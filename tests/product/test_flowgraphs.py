@@ -211,6 +211,14 @@ def test_a_flowgraph_ends_on_a_bad_setting_with_one_sentence(scripts, tmp_path):
     )
 
 
+def test_a_flowgraph_whose_log_fails_exits_with_1(scripts, tmp_path):
+    (tmp_path / "reports.csv").symlink_to("/dev/full")
+    result = subprocess.run(
+        [sys.executable, scripts / "track_test_signal.py"], cwd=tmp_path, capture_output=True
+    )
+    assert (result.returncode, b"No space left" in result.stderr) == (1, True)
+
+
 def test_the_strip_chart_takes_the_rate_shades_flags_and_draws_the_uncertainty(application):
     samples = gridfreq.Waveform(phase_steps=[(3, 1)], snr_db=45).samples(4800, 4)
     top, chart = gr.top_block(), gridfreq.strip_chart(4800, seconds=2)

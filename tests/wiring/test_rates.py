@@ -90,7 +90,14 @@ def test_stock_sources_that_do_not_tag_are_asked(tmp_path, wav):
 
 def test_a_users_calibration_wins_over_a_header(tmp_path, wav):
     file = blocks.wavfile_source(str(wav(tone(50, 8008, 2, 0.3), 8000)))
-    assert_right(logged_by(tmp_path, file, gridfreq.tracker(8008)), 50, 2)
+    assert_right(
+        logged_by(tmp_path, file, gridfreq.butterworth_lowpass(8000), gridfreq.tracker(8008)), 50, 2
+    )
+
+
+def test_our_sources_rate_survives_the_loss_of_its_tag(tmp_path):
+    chain = gridfreq.test_signal(8000, duration=2), blocks.skiphead(4, 100), gridfreq.tracker(8800)
+    assert_right(logged_by(tmp_path, *chain), 50, 2)
 
 
 def test_one_default_rate_on_both_sides_of_a_decimator(tmp_path):
@@ -99,7 +106,7 @@ def test_one_default_rate_on_both_sides_of_a_decimator(tmp_path):
 
 
 @pytest.mark.parametrize("make", [gridfreq.tracker, gridfreq.izc])
-@pytest.mark.parametrize(("up", "down"), [(2, 1), (1, 10)])
+@pytest.mark.parametrize(("up", "down"), [(2, 1), (1, 10), (2, 3), (147, 160)])
 @pytest.mark.parametrize("is_set", [False, True])
 def test_a_default_rate_after_a_stock_resampler_with_nothing_to_go_by(
     tmp_path, capfd, make, up, down, is_set
@@ -168,12 +175,14 @@ def test_of_two_settings_neither_wins(tmp_path, capfd, measure, true_rate):
     assert rows[-1]["status"] == ("ok" if true_rate == 48000 else "uncertain")
 
 
-@pytest.mark.parametrize(("factor", "status"), [(2, "ok"), (1, "uncertain")])
-def test_a_tag_from_before_an_unseen_decimator(tmp_path, capfd, factor, status):
+@pytest.mark.parametrize(
+    ("factor", "stated", "status"), [(2, 2400, "ok"), (3, 2400, "uncertain"), (1, 2400, "ok")]
+)
+def test_a_tag_from_before_an_unseen_decimator(tmp_path, capfd, factor, stated, status):
     source = stock_source(tone(50, 4800, 2), rate_tag(4800))
-    rows = logged_by(tmp_path, source, undeclared_decimator(factor), gridfreq.tracker(2400))
+    rows = logged_by(tmp_path, source, undeclared_decimator(factor), gridfreq.tracker(stated))
     assert rows[-1]["status"] == status
-    assert capfd.readouterr().err.count("4800") == 1
+    assert capfd.readouterr().err.count("4800") == (factor > 1)
 
 
 @pytest.mark.parametrize("name", RESAMPLERS)

@@ -1,6 +1,7 @@
 """Sinks take a bare frequency, and intervals, harmonics and events have sinks of their own."""
 
 import os
+import threading
 
 import numpy as np
 import pmt
@@ -143,6 +144,8 @@ def test_any_inputs_may_be_left_open_and_each_has_its_own_delay(tmp_path):
 def test_samples_are_not_logged_as_hertz(tmp_path, capfd):
     with pytest.raises(ValueError, match="put the tracker or an estimator"):
         logged_by(tmp_path, gridfreq.test_signal(800, duration=1), gridfreq.dft_bandpass(800))
+    with pytest.raises(ValueError, match="wired to the rocof"):
+        logged_by(tmp_path, stock_source(tone(50, 800, 1)), gridfreq.izc(800), gridfreq.rocof(800))
     with pytest.raises(ValueError, match="set report_rate"):
         logged_by(tmp_path, stock_source(tone(50, 800, 1)))
     rows = logged_by(
@@ -282,6 +285,33 @@ def test_a_stock_filter_after_the_tracker(capfd, hold):
     assert hertz[40:] == pytest.approx(50.3 if hold else np.nan, abs=1e-3, nan_ok=True)
 
 
+def test_a_stock_filter_is_settling_until_it_has_caught_up(tmp_path):
+    chain = gridfreq.tracker(800, hold_last_good=True), filter.single_pole_iir_filter_ff(0.1)
+    assert column(logged_by(tmp_path, stock_source(tone(50.3, 800, 4)), *chain)) == pytest.approx(
+        50.3, abs=0.05
+    )
+
+
+@pytest.mark.parametrize("make", [gridfreq.butterworth_lowpass, gridfreq.chebyshev_lowpass])
+def test_a_low_pass_as_a_smoother_also_after_a_nan(tmp_path, make):
+    samples = tone(50.3, 800, 6)
+    samples[2400] = np.nan
+    rows = logged_by(tmp_path, stock_source(samples), gridfreq.izc(800), make(800, cutoff=10))
+    assert len(column(rows)) > 150
+    assert column(rows) == pytest.approx(50.3, abs=5e-3)
+
+
+@pytest.mark.parametrize("make", [gridfreq.izc, gridfreq.tracker])
+def test_a_sliders_move_is_settling(tmp_path, make):
+    smoother = gridfreq.butterworth_lowpass(800, cutoff=20, order=1)
+    timer = threading.Timer(0.6, smoother.set_cutoff, [12])
+    timer.start()
+    source = gridfreq.test_signal(800, frequency=50.3, duration=1.2, realtime=True)
+    rows = logged_by(tmp_path, source, make(800), smoother)
+    assert {row["status"] for row in rows[20:]} == {"ok", "settling"}
+    assert column(rows) == pytest.approx(50.3, abs=5e-3)
+
+
 def test_a_stock_filter_after_an_estimator_is_warned_of(capfd):
     gridfreq.through(tone(50, 800, 1), gridfreq.izc(800), filter.single_pole_iir_filter_ff(0.5))
-    assert "use One Pole" in capfd.readouterr().err
+    assert "One Pole" in capfd.readouterr().err

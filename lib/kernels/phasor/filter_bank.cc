@@ -31,7 +31,7 @@ Profile profile_named(const std::string& name) {
         return Profile::protection;
     if (name == "record")
         return Profile::record;
-    throw std::invalid_argument("profile must be 'measurement', 'protection' or 'record', got '" +
+    throw std::invalid_argument("profile must be 'record', 'measurement' or 'protection', got '" +
                                 name + "'");
 }
 

@@ -95,5 +95,7 @@ class interval(report_reader):
                 self.tag_time(ports, offset, self.origin, "time_origin")
             for port in range(ports):
                 if self._role.verdict_ports >> port & 1:
-                    self.tag_verdict(port, offset, int(row["status"]), row["uncertainty"])
+                    self.tag_verdict(
+                        port, offset, int(row["status"]), row["uncertainty"], row["frequency"]
+                    )
         return len(rows)

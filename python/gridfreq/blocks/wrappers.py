@@ -6,7 +6,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import _native
-from ..checks import checked
+from ..checks import checked, require_count
 
 
 def _sizes(signature: Any) -> list[int]:
@@ -70,6 +70,8 @@ def any_inputs(block: Any, inputs: Collection[int]) -> Any:
     """
     if inputs and 0 not in inputs:
         raise ValueError(f"the first input of {block.name()} must be wired")
+    for port in inputs:
+        require_count("each input", port, 0, block.input_signature().max_streams() - 1)
     return block if set(inputs) == set(range(len(inputs))) else any_outputs(block, inputs)
 
 

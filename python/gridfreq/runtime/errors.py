@@ -1,5 +1,7 @@
 """Errors as one sentence, for people who did not write the program that they run."""
 
+import atexit
+import os
 import sys
 import traceback
 from pathlib import Path
@@ -8,6 +10,7 @@ from types import TracebackType
 from ..checks import with_advice
 
 _PACKAGE = str(Path(__file__).parents[1])
+_printed: list[str] = []
 
 
 def place_in_estimator(error: BaseException) -> str | None:
@@ -24,10 +27,23 @@ def sentence(error: BaseException) -> str:
     return with_advice(error) if isinstance(error, ImportError) else str(error)
 
 
+def print_failure(block: str, error: Exception) -> None:
+    """For an error while running that no caller will raise."""
+    _printed.append(block)
+    print(f"gridfreq {block}: {sentence(error)}", file=sys.stderr)
+
+
+def _exit_if_failed() -> None:
+    if _printed:
+        sys.stdout.flush()
+        os._exit(1)
+
+
 def brief_errors() -> None:
     """End the program with one sentence, not a traceback, when a block here refuses a setting.
 
-    Flowgraphs from GRC call this. Any other error keeps its traceback.
+    Flowgraphs from GRC call this. Any other error keeps its traceback. The exit code is 1 also
+    if a block failed while running.
     """
     usual = sys.excepthook
     if usual.__module__ == __name__:
@@ -43,3 +59,6 @@ def brief_errors() -> None:
         print(f"gridfreq{block}: {error}", file=sys.stderr)
 
     sys.excepthook = show
+    # Not in GRC itself, or in a program that only imports a flowgraph.
+    if sys._getframe(1).f_globals.get("__name__") == "__main__":
+        atexit.register(_exit_if_failed)

@@ -30,6 +30,7 @@ class EstimateReader:
         self._index = 0  # of the next report on the grid
         self._start, self._follows_gap, self._has_estimate = 0, False, False
         self.has_measured = False
+        self._unsettled = self._lost = -math.inf  # where a setting last changed, and the last NaN
         self._clips: list[tuple[float, float]] = []
         self.rate_uncertainty = 0.0
 
@@ -68,6 +69,8 @@ class EstimateReader:
                     self._align(self._end)
             elif self.origin != origin:
                 self._align(due)
+        elif key == "restart":
+            self._unsettled = self._end
         elif key == "rate_uncertainty":
             self.rate_uncertainty = value
         elif key == "clipped":
@@ -114,6 +117,12 @@ class EstimateReader:
         is_known = np.isfinite(rows["frequency"]) & ~is_early
         has_estimate = np.logical_or.accumulate(is_known) | self._has_estimate
         self._has_estimate = bool(has_estimate[-1])
+        # A filter starts from zero again after a NaN, as it does after a change of its setting.
+        is_restarted = (oldest < self._unsettled) & (starts + width > self._unsettled)
+        lost = np.maximum.accumulate(
+            np.where(has_estimate & ~is_known & ~is_early & ~is_restarted, starts, self._lost)
+        )
+        is_recovering, self._lost = is_restarted | (is_known & (oldest < lost)), lost[-1]
         is_ours = self.upstreams["frequency"].quantity()[0] == "frequency"
         low, high = np.multiply(_RANGE, self._nominal) if is_ours else (_LOWEST, np.inf)
         is_first_cycles = ~has_estimate & (oldest < self._start + 4 * width)
@@ -124,7 +133,7 @@ class EstimateReader:
                 Reason.FREQUENCY_RANGE,
             ),
             (~is_known, Status.NO_SIGNAL, Reason.NOT_PERIODIC),
-            (is_first_cycles, Status.SETTLING, Reason.STARTING),
+            (is_first_cycles | is_recovering, Status.SETTLING, Reason.STARTING),
             (is_early & self._follows_gap, Status.GAP, Reason.MISSING_SAMPLES),
         ):
             rows["status"][chosen], rows["reason"][chosen] = status, reason

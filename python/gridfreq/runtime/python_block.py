@@ -1,7 +1,6 @@
 """A base for Python blocks that closes GNU Radio's traps for them."""
 
 import math
-import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +10,7 @@ from gnuradio import gr
 from .. import _native
 from ..reports import Array
 from . import lifetime
-from .errors import sentence
+from .errors import print_failure
 from .tags import Tag, tagging_block
 
 WORK_DONE = -1
@@ -121,4 +120,4 @@ class python_block(tagging_block):
         if not self._has_failed:
             self._has_failed, self._error = True, error
             if not self._is_watched:
-                print(f"gridfreq {self.name()}: {sentence(error)}", file=sys.stderr)
+                print_failure(self.name(), error)

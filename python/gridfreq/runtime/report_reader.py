@@ -84,6 +84,7 @@ class report_reader(python_block):
         upstream = self._inlet.upstream
         is_complete = self._needed <= {*self.ports} and upstream.memory() <= 1
         self._verdicts = None if is_complete else Verdicts(upstream)
+        self._is_filtered_by_stock = upstream.has_reports() and not upstream.quantity()[0]
         self._rows_since_stamp += lost
         if self._estimates is not None:
             self._estimates.upstreams = self._upstreams()
@@ -96,10 +97,10 @@ class report_reader(python_block):
             quantity, maker = _native.Upstream(self.gateway, port).quantity()
             if quantity in ("", field):
                 continue
-            if port == 0 and quantity == "samples":
+            if port == 0 and "status" not in self.ports:
                 raise ValueError(
-                    f"it takes a frequency, but is wired to the samples from {maker}; put the "
-                    "tracker or an estimator between them"
+                    f"it takes a frequency, but is wired to the {quantity} from {maker}"
+                    + "; put the tracker or an estimator between them" * (quantity == "samples")
                 )
             is_misplaced = maker == "interval" and port > 0
             advice = ", and is left empty; Interval Sink logs intervals" * is_misplaced
@@ -199,6 +200,11 @@ class report_reader(python_block):
         if self._verdicts is not None:
             status, uncertainty = self._verdicts.read(tags, count)
             rows["status"] |= status
+            if self._is_filtered_by_stock and "status" not in streams and "frequency" in streams:
+                early = self._verdicts.unsettled(
+                    rows["frequency"], _native.default_tolerance(self.nominal)
+                )
+                rows["status"][:early][rows["status"][:early] == 0] = Status.SETTLING
             if "uncertainty" in self._needed - {*streams}:
                 rows["uncertainty"] = uncertainty
         if "frequency" in streams:

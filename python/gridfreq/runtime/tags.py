@@ -26,6 +26,7 @@ class tagging_block(gr.basic_block):
         for port in range(ports):
             self.add_item_tag(port, offset, pmt.intern(key), pmt.from_double(value))
 
-    def tag_verdict(self, port: int, offset: int, status: int, uncertainty: float) -> None:
-        value = pmt.cons(pmt.from_long(status), pmt.from_double(uncertainty))
+    def tag_verdict(self, port: int, offset: int, status: int, *hertz: float) -> None:
+        """`hertz` are the uncertainty and the frequency."""
+        value = pmt.make_tuple(pmt.from_long(status), *map(pmt.from_double, hertz))
         self.add_item_tag(port, offset, pmt.intern("verdict"), value)

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..reports import Array
+from ..reports import Array, Status
 from .tags import Tag
+
+_AGREEMENTS = 5  # in a row; a ringing filter passes the right value on its way
 
 
 class Verdicts:
@@ -15,24 +17,35 @@ class Verdicts:
     def __init__(self, upstream: Any) -> None:
         upstream.ask_for_verdicts()
         self._upstream = upstream
-        self._last = 0, math.nan
+        self._last = 0, math.nan, math.nan
+        self._agreed = 0
         self._ages = np.full(8, np.inf)  # items since each flag was last raised
 
     def read(self, tags: list[Tag], count: int) -> tuple[Array, Array]:
         """For each item. A flag lasts as long as the smoothers on the way remember its report."""
-        status, uncertainty = np.empty(count, np.uint8), np.empty(count)
-        done = 0
+        verdicts, done = np.empty((count, 3)), 0
         for item, key, value in tags:
             if key == "verdict":
-                status[done:item], uncertainty[done:item] = self._last
+                verdicts[done:item] = self._last
                 if item < done:  # a stock decimator has put several on one item
-                    value = value[0] | self._last[0], np.fmax(value[1], self._last[1])
-                status[item], uncertainty[item] = self._last = value
+                    value = value[0] | self._last[0], np.fmax(value[1], self._last[1]), value[2]
+                verdicts[item] = self._last = value
                 done = item + 1
-        status[done:], uncertainty[done:] = self._last
+        verdicts[done:] = self._last
+        status, uncertainty, self._reported = verdicts[:, 0].astype(np.uint8), *verdicts.T[1:]
+        status[[item for item, key, _ in tags if key == "restart"]] |= int(Status.SETTLING)
         if count and (memory := self._upstream.memory()) > 1:
             items = np.arange(count)[:, None]
             is_raised = np.unpackbits(status[:, None], axis=1).astype(bool)
             ages = items - np.maximum.accumulate(np.where(is_raised, items, -1 - self._ages))
             status, self._ages = np.packbits(ages < memory, axis=1)[:, 0], ages[-1]
         return status, uncertainty
+
+    def unsettled(self, hertz: Array, tolerance: float) -> int:
+        """How many of the items just read come before a stock filter, which starts from zero, has
+        caught up with the reports."""
+        count = 0
+        while self._agreed < _AGREEMENTS and count < len(hertz):
+            agrees = abs(hertz[count] - self._reported[count]) <= tolerance
+            self._agreed, count = (self._agreed + 1) * agrees, count + 1
+        return count

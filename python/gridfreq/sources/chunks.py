@@ -1,5 +1,6 @@
 """The block that feeds NumPy arrays into a flowgraph; every source builds on it."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -41,6 +42,7 @@ class chunk_source(python_block):
             name, (), py_io_signature(channels - optional, channels, [item]), _native.Kind.source
         )
         self._role.quantities = ["samples"] * channels if sample_rate else [""] * channels
+        self._role.is_rate_known = True
         # Default buffers cap a flowgraph near 300 Msamples/s: a call or a thread's wake-up
         # costs as much as 10^5 samples.
         buffer = 1 << (21 if (sample_rate or 0) > 20000 else 18)
@@ -100,6 +102,7 @@ class chunk_source(python_block):
         if chunk.time or chunk.rate:
             self._stamp, self._since_stamp = chunk.time or self._now(), 0
         self._rate = chunk.rate or self._rate
+        self._role.output_rate = self._rate or math.nan
         self._rate_uncertainty = chunk.rate_uncertainty or self._rate_uncertainty
         if self._is_tagged:
             offset = self.nitems_written(0)

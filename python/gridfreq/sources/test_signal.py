@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import checked, require_range, require_rate
+from ..checks import checked, require_choice, require_range, require_rate
 from .chunks import Chunk, chunk_source
 from .timing.pacing import paced
 from .waveform import Waveform
@@ -42,6 +42,8 @@ class test_signal(chunk_source):
         self.sample_rate: float = require_rate(sample_rate)
         if duration is not None:
             require_range("duration", duration, 0, 1e10, "s")
+        for field in waveform:
+            require_choice("a field of the waveform", field, Waveform.__dataclass_fields__)
         self._waveform = self._checked(Waveform(**waveform))
         self._lock = threading.Lock()
         self._generated = 0

@@ -45,6 +45,7 @@ private:
     std::shared_ptr<StreamKernel> kernel_;
     double built_for_;
     bool gives_rate_ = false; ///< hertz or hertz a second, which scale with the sample rate
+    bool smooths_ = false, is_restarted_ = false;
     std::vector<gr::tag_t> tags_;
 };
 

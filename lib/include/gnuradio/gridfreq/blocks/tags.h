@@ -43,9 +43,15 @@ inline const pmt::pmt_t& common_uncertainty_key() {
     return key;
 }
 
-/// A pair of status and uncertainty, on a port whose reader has asked for it through the Role.
+/// Status, uncertainty and frequency, on a port whose reader has asked for it through the Role.
 inline const pmt::pmt_t& verdict_key() {
     static const pmt::pmt_t key = pmt::intern("verdict");
+    return key;
+}
+
+/// On the first item after a setting has changed, from which a block settles anew.
+inline const pmt::pmt_t& restart_key() {
+    static const pmt::pmt_t key = pmt::intern("restart");
     return key;
 }
 

@@ -27,7 +27,7 @@ public:
 
     Upstream() = default;
     /// Only from start() on are the wires there.
-    Upstream(const gr::block& block, int port);
+    Upstream(const gr::block& block, int port) : Upstream(block, port, false) {}
     /// Call once the input has items, to learn what can only be counted. It may wait for more.
     void settle(const gr::block& block, int port);
 
@@ -46,6 +46,7 @@ public:
 
     /// Of our own blocks.
     double delay() const;
+    /// Of ours, and of stock FIR filters.
     double memory() const;
     double nominal() const;
     /// What the input carries and which block made it so; both empty if that is not known.
@@ -68,8 +69,12 @@ private:
         std::shared_ptr<Role> role;
         double ratio;         ///< of a stock block
         double declared_rate; ///< of a stock source
+        bool hides_rate;
+        double history; ///< of a stock filter, in its input's items
     };
     class Walk;
+
+    Upstream(const gr::block& block, int port, bool is_running);
 
     /// Calls visit(step, our items for each of its outputs), nearest first, while it returns true.
     template <typename Visit>
@@ -86,7 +91,7 @@ std::string spoilt_by_nan(const gr::block& block, int port);
 /// What to tell the user of an estimator that feeds such a block.
 inline std::string nan_advice(const std::string& spoilt) {
     return "its first estimates are NaN, which the stock " + spoilt +
-           " keeps for ever; use One Pole or Butterworth Low-pass instead";
+           " does not get rid of; use our Moving Mean, One Pole or Butterworth Low-pass instead";
 }
 
 } // namespace gridfreq

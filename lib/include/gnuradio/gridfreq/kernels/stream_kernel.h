@@ -29,6 +29,8 @@ public:
     /// Every output but the first may be null.
     virtual void process(const float* const* in, float* const* out, int count) = 0;
 
+    /// What a filter multiplies a constant by.
+    virtual double dc_gain() const { return 1; }
     /// The delay of a change in a tone of this many cycles a sample.
     virtual double delay_at(double) const { return delay; }
 

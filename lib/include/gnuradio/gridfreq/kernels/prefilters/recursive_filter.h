@@ -32,6 +32,13 @@ public:
         }
     }
 
+    double dc_gain() const override {
+        double gain = 1;
+        for (const Section& c : sections_)
+            gain *= (c[0] + c[1] + c[2]) / (c[3] + c[4] + c[5]);
+        return gain;
+    }
+
     double delay_at(double frequency) const override {
         const Complex z = std::polar(1.0, -two_pi * frequency);
         const auto group_delay = [z](const double* c) {
