@@ -48,28 +48,38 @@ struct StepTest {
     double noise;
 };
 
-/// The point of the clearest jump over `least` in the phase or the level, or -1.
-int clearest_jump(const PhaseSeries& series, const Vector& values, double least, double narrowing) {
+/// The point of the clearest jump over `least` in the phase or the level, or -1. `doubts` gets the
+/// size of those that are less clear, round their places.
+int clearest_jump(const PhaseSeries& series, const Vector& values, double least, double narrowing,
+                  Vector& doubts) {
     static const std::array tests{StepTest(14, 14, 1), StepTest(28, 28, 2),  StepTest(7, 28, 1),
                                   StepTest(28, 7, 1),  StepTest(64, 64, 3),  StepTest(20, 64, 2),
                                   StepTest(64, 20, 2), StepTest(140, 140, 3)};
     for (const StepTest& test : tests) {
+        if (&values == &series.log_amplitude && test.left + test.right > 60)
+            break; // a step in level that needs a longer window is too small to count
         const double of_ripple = ripple_gain(test.filter, narrowing);
         int best = -1;
         double best_score = square(threshold::jump_errors);
         const auto [first, last] = test.places(series.size());
-        for (int n = first; n <= last; n += 2) {
+        for (int n = first; n <= last; n += test.left + test.right > 100 ? 4 : 2) {
             const double* points = &values[n - test.left];
             const double size = dot(test.filter.data(), points, test.filter.size());
             const double score =
                 square(size) / (test.noise * series.noise[n] + of_ripple * series.ripple[n]);
-            if (!(score > best_score && std::abs(size) > least))
+            if (!(score > square(threshold::doubted_jump_errors) && std::abs(size) > least))
                 continue;
             // Modulation, a ramp's corner and the flank of a jump nearby are no step.
-            const double misfit = test.with_step.misfit(points);
-            if (misfit < threshold::most_jump_misfit * (series.noise[n] + series.ripple[n]) &&
-                misfit < test.smooth.misfit(points))
+            const double misfit = test.with_step.misfit(points),
+                         smooth = test.smooth.misfit(points);
+            const double noise = series.noise[n] + series.ripple[n],
+                         of_one_term = noise * 2 * points_per_cycle / test.filter.size();
+            if (!(misfit < threshold::most_jump_misfit * noise))
+                continue;
+            if (score > best_score && misfit < smooth)
                 best = n, best_score = score;
+            if (misfit < smooth + threshold::doubted_jump_misfit * of_one_term)
+                doubts[n] = std::max(doubts[n], std::abs(size));
         }
         if (best >= 0)
             return best;
@@ -82,9 +92,13 @@ int clearest_jump(const PhaseSeries& series, const Vector& values, double least,
 void split_at_jumps(PhaseSeries series, double narrowing, std::vector<PhaseSeries>& parts) {
     if (series.size() <= points_per_cycle)
         return;
-    int jump = clearest_jump(series, series.phase, threshold::least_jump, narrowing);
+    Vector of_level(series.size());
+    series.doubted_jumps = of_level;
+    int jump =
+        clearest_jump(series, series.phase, threshold::least_jump, narrowing, series.doubted_jumps);
     if (jump < 0)
-        jump = clearest_jump(series, series.log_amplitude, threshold::least_step, narrowing);
+        jump =
+            clearest_jump(series, series.log_amplitude, threshold::least_step, narrowing, of_level);
     if (jump < 0)
         return parts.push_back(std::move(series));
     const double position = series.position_of(jump);

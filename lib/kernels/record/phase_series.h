@@ -27,6 +27,8 @@ struct PhaseSeries {
     /// In square radians round each point: a point's variance by white noise, and the mean square
     /// of tones.
     Vector noise, ripple;
+    /// Radians of a jump that may be at each point, as split_at_jumps() leaves it.
+    Vector doubted_jumps;
 
 private:
     void measure_phasors(const Samples& cleaned, double origin, const Vector& periods);

@@ -12,6 +12,15 @@ double dot(const double* a, const double* b, int count) {
         // Lanes of its own, so that every vector width adds in the same order.
         std::array<double, 8> sums{};
         int n = 0;
+        if (count >= 64) { // four vectors at once, since an addition takes that long
+            std::array<double, 32> wide{};
+            for (; n + 32 <= count; n += 32)
+#pragma omp simd
+                for (int lane = 0; lane < 32; ++lane)
+                    wide[lane] += a[n + lane] * b[n + lane];
+            for (int lane = 0; lane < 8; ++lane)
+                sums[lane] = (wide[lane] + wide[lane + 8]) + (wide[lane + 16] + wide[lane + 24]);
+        }
         for (; n + 8 <= count; n += 8)
 #pragma omp simd
             for (int lane = 0; lane < 8; ++lane)

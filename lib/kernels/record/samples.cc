@@ -3,6 +3,7 @@
 #include "kernels/record/thresholds.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace gridfreq::record {
 namespace {
@@ -12,7 +13,13 @@ double edge(double u) {
     return u <= -1 ? 0 : u < 0 ? square(1 + u) / 2 : u < 1 ? 1 - square(1 - u) / 2 : 1;
 }
 
-constexpr double tunings = 4096;
+constexpr int dropped_bits = 52 - 11; // of a double's mantissa
+
+uint64_t tuning_of(double period) {
+    uint64_t bits;
+    std::memcpy(&bits, &period, sizeof bits);
+    return ((bits >> (dropped_bits - 1)) + 1) >> 1;
+}
 
 /// exp(-2 pi j n / period), and the sums of it and of its square before each n.
 struct Rotors {
@@ -23,8 +30,7 @@ struct Rotors {
 
 const Rotors& rotors_for(double period) {
     thread_local std::array<Rotors, 64> kept;
-    int exponent;
-    Rotors& rotors = kept[nearest(std::frexp(period, &exponent) * tunings) % kept.size()];
+    Rotors& rotors = kept[tuning_of(period) % kept.size()];
     if (rotors.period != period) {
         rotors = {period, {}, {}, {0}, {0}};
         const Complex step = std::polar(1.0, -two_pi / period);
@@ -90,9 +96,9 @@ private:
 } // namespace
 
 double tuned_period(double period) {
-    int exponent;
-    const double mantissa = std::frexp(period, &exponent);
-    return std::ldexp(nearest(mantissa * tunings) / tunings, exponent);
+    const uint64_t bits = tuning_of(period) << dropped_bits;
+    std::memcpy(&period, &bits, sizeof bits);
+    return period;
 }
 
 Sequences cycle_phasor(const Samples& samples, double centre, double period) {

@@ -137,6 +137,10 @@ std::vector<Smoother::Fit> Smoother::fits(const PhaseSeries& series, const std::
 
     // The next two terms show what a degree leaves out. One that swings passes through zero, so its
     // largest nearby counts.
+    std::vector<int> doubted;
+    for (int n = 0; n < series.size(); ++n)
+        if (series.doubted_jumps[n] > 0)
+            doubted.push_back(n);
     const int near = std::max(scale.reach / 4, points_per_cycle);
     for (int k = 0, low = 0, high = 0; k < count; ++k) {
         Fit& fit = found[k];
@@ -171,6 +175,14 @@ std::vector<Smoother::Fit> Smoother::fits(const PhaseSeries& series, const std::
                 fit.of_noise = std::sqrt(of_noise);
             }
         }
+        // A jump at the knot counts most, as about its size over half the reach.
+        double of_jump = 0;
+        for (const int place : doubted)
+            if (std::abs(place - n) < scale.reach)
+                of_jump =
+                    std::max(of_jump, series.doubted_jumps[place] *
+                                          bell((place - n) / static_cast<double>(scale.reach)));
+        fit.uncertainty = std::hypot(fit.uncertainty, 2 * of_jump / scale.reach);
         fit.slope = fit.polynomial(fit.degree)[1];
     }
     return found;

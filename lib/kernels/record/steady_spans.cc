@@ -40,8 +40,13 @@ std::vector<double> roughness(const Samples& samples, const Survey& survey,
         const double centre = k * track.step, period = track.periods[k];
         if (!holds_cycle(samples, centre, 2 * period) || !survey.has_tone[k])
             continue;
-        const Complex early = cycle_phasor(samples, centre - period / 2, period).positive;
-        const Complex late = cycle_phasor(samples, centre + period / 2, period).positive;
+        const bool is_near_nominal = std::abs(period / 2 / track.step - 1) < 0.02;
+        const auto beside = [&](int side) {
+            return is_near_nominal
+                       ? survey.phasors[k + side]
+                       : cycle_phasor(samples, centre + side * period / 2, period).positive;
+        };
+        const Complex early = beside(-1), late = beside(1);
         rough[k] = std::abs(early * late / survey.phasors[k] - survey.phasors[k]);
     }
     return rough;

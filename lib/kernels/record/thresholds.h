@@ -45,6 +45,9 @@ constexpr double decay_evidence = 14;
 constexpr double jump_errors = 4.4, least_jump = 0.0026;
 /// The same for the level, as a share of it; flicker makes less.
 constexpr double least_step = 0.07;
+/// A jump of this many standard errors counts in the uncertainty, if a smooth curve does not fit
+/// better by this many terms' worth.
+constexpr double doubted_jump_errors = 3, doubted_jump_misfit = 3;
 /// What a step may leave of the phase, over the noise's power.
 constexpr double most_jump_misfit = 4;
 
