@@ -51,6 +51,7 @@ target_compile_options(gnuradio-gridfreq PUBLIC "$<BUILD_INTERFACE:${own_options
 
 file(GLOB sources CONFIGURE_DEPENDS python/bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${sources})
+target_include_directories(_native PRIVATE lib)
 target_link_libraries(_native PRIVATE gnuradio-gridfreq)
 
 if(GRIDFREQ_TESTS)

@@ -28,8 +28,8 @@ parameters:
   label: Profile
   dtype: enum
   default: measurement
-  options: [measurement, protection]
-  option_labels: [Measurement (class M), Protection (class P)]
+  options: [measurement, protection, record]
+  option_labels: [Measurement (class M), Protection (class P), Record (for files)]
 - id: report_rate
   label: Report Rate (1/s)
   dtype: real
@@ -134,7 +134,8 @@ documentation: |
   Measures frequency, ROCOF and the phasor from 0.2 to 2 times nominal, and flags every report
   that a jump, a dip or lost samples would spoil. Three phases give the positive sequence.
   Measurement has under seven cycles of latency, or seven reports if that is longer; protection
-  has under two cycles.
+  has under two cycles. Record is for files: it measures up to a cycle from each break and each end,
+  and reports in batches of 1000 cycles.
 
   Outputs, one item a report: frequency (Hz), ROCOF (Hz/s), RMS magnitude (input units), angle
   (rad, against a nominal cosine that peaks at time 0), status (0 is good; 1 settling, 2

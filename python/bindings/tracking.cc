@@ -1,5 +1,8 @@
 #include "bindings.h"
 
+#include "kernels/record/samples.h"
+#include <pybind11/numpy.h>
+
 #include <gnuradio/gridfreq/blocks/harmonics_block.h>
 #include <gnuradio/gridfreq/blocks/tracker_block.h>
 #include <gnuradio/gridfreq/kernels/harmonics/iec.h>
@@ -11,6 +14,20 @@ using namespace gridfreq;
 
 void bind_tracking(py::module& module) {
     module.def("default_tolerance", &default_tolerance);
+    using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
+    module.def("cycle_phasors", [](py::array_t<float, py::array::c_style | py::array::forcecast> x,
+                                   Doubles centres, Doubles periods) {
+        const record::Samples samples{1, {x.data(), x.data()}, static_cast<int>(x.size())};
+        py::array_t<Complex> phasors(centres.size());
+        for (py::ssize_t n = 0; n < centres.size(); ++n) {
+            const double centre = centres.at(n), period = periods.at(n);
+            const bool fits =
+                period > 2.5 && centre >= period / 2 && centre + period / 2 <= samples.size - 1;
+            phasors.mutable_at(n) = fits ? record::cycle_phasor(samples, centre, period).positive
+                                         : Complex(unknown, unknown);
+        }
+        return phasors;
+    });
     py::class_<TrackerSettings>(module, "TrackerSettings")
         .def(py::init([](double sample_rate, double nominal, const std::string& profile,
                          double report_rate, int phases, double clip_level,

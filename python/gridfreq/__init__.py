@@ -12,7 +12,7 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `gridfreq --help` imports neither GNU Radio nor SciPy.
 _PUBLIC = {
-    "arrays": "track harmonics through",
+    "arrays": "track harmonics phasors through",
     "design.quadratic_forms": "design_quadratic_forms QuadraticForms",
     "methods": "METHODS HARMONIC_METHODS",
     "blocks.prefilters": "butterworth_lowpass chebyshev_lowpass butterworth_bandpass dft_bandpass "

@@ -1,25 +1,28 @@
 """The flowgraphs behind the array functions and the commands."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from gnuradio import gr
 
-from ._native import default_tolerance
 from .blocks.harmonics import harmonics_chain, spectrum_layout
+from .logic.spectrum_fit import fit_spectra
+from .methods import Unnamed
 from .methods.chains import report_block
-from .record_fit import fit_record, judge_fit
-from .reports import EXTRA_STREAMS, FULL_REPORT, ZERO, Array, Instant, has_measured
+from .reports import EXTRA_STREAMS, FULL_REPORT, STRETCH, Array, Instant
 from .runtime.flowgraph import connect_ports, run
 from .sinks.writer_sink import Collector, Writer, close_all, writer_sink
 from .sources.chunks import Chunk, chunk_source
 from .sources.selection import Input
+from .sources.timing.averaging import averaged
 from .sources.timing.pacing import paced
 
 # Rows that a file's writers take at once; each call costs as much as a few hundred rows.
 _FILE_BATCH = 4096
 _SHORT_REPORTS = 40  # every method has settled within this many report intervals, or cycles
+_FEWEST_CHAIN_CYCLES = 8
 _FASTEST = 1e7  # samples/s that the blocks take
 
 
@@ -40,17 +43,50 @@ def run_block(
     return run(top)
 
 
+class _FromFirstSample:
+    """Counts time from the recording's first sample, not from the span's."""
+
+    def __init__(self, source: Input, writer: Writer) -> None:
+        self._source, self._writer, self.close = source, writer, writer.close
+
+    def write(self, rows: Array, origin: Instant) -> None:
+        rows = rows.copy()
+        rows["time"] += self._source.offset
+        self._writer.write(rows, origin.plus(-self._source.offset))
+
+
 def _run(
-    source: Input,
-    chunks: Iterable[Chunk],
-    block: Any,
-    writers: Sequence[Writer],
-    realtime: bool = False,
-    **layout: Any,
+    source: Input, block: Any, writers: Sequence[Writer], realtime: bool = False, **layout: Any
 ) -> int | None:
-    feed = paced(chunks, source.sample_rate) if realtime else chunks
+    chunks, rate = _within_reach(source)
+    feed = paced(chunks, rate) if realtime else chunks
     batch = 1 if realtime or source.recording.live else _FILE_BATCH
-    return run_block(feed, source.phases, source.sample_rate, block, writers, batch=batch, **layout)
+    if source.recording.span[0]:
+        writers = [_FromFirstSample(source, writer) for writer in writers]
+    return run_block(feed, source.phases, rate, block, writers, batch=batch, **layout)
+
+
+def _within_reach(source: Input) -> tuple[Iterator[Chunk], float]:
+    """An oscilloscope's samples as means, at a rate that the blocks take."""
+    factor = math.ceil(source.sample_rate / _FASTEST)
+    chunks = source.chunks()
+    if factor > 1:
+        chunks = averaged(chunks, factor, source.recording.clip_level)
+    return chunks, source.sample_rate / factor
+
+
+class Tracking(NamedTuple):
+    signal_number: int | None  #: that cut the run short
+    profile: str
+    stretches: Array  #: of the record profile
+
+
+def is_short(source: Input, report_rate: float | None = None) -> bool:
+    """Whether a profile that must settle would leave little of it."""
+    slowest = np.clip(report_rate or source.nominal, source.nominal / 6, source.nominal)
+    return (
+        source.length is not None and source.length <= _SHORT_REPORTS * source.sample_rate / slowest
+    )
 
 
 def run_tracking(
@@ -58,121 +94,64 @@ def run_tracking(
     writers: Sequence[Writer],
     *,
     method: str | type = "tracker",
-    profile: str = "measurement",
+    profile: str = Unnamed("measurement"),
     report_rate: float | None = None,
     realtime: bool = False,
-    may_fit: bool = True,
     tolerance: float | None = None,
     hold: bool = True,
-) -> int | None:
-    """Give the writers an input's reports. Returns the signal that cut the run short, if one did.
+) -> Tracking:
+    """Give the writers an input's reports, with every field of `FULL_REPORT`.
 
-    With `may_fit`, a capture too short for the method is measured in another way, with a warning.
-    Rows have every field of `FULL_REPORT`. `hold` is that of `ready_chain`.
+    An `Unnamed` profile gives way to ``record`` for a fault record or a short capture. `hold` is
+    that of `ready_chain`.
     """
-    recording = source.recording
-
-    def make_block(profile: str) -> Any:
-        return report_block(
-            method,
-            min(source.sample_rate, _FASTEST),
-            profile=profile,
-            nominal=source.nominal,
-            report_rate=report_rate,
-            phases=source.phases,
-            clip_level=recording.clip_level,
-            tolerance=tolerance,
-            explain=True,
-            hold=hold,
-        )
-
-    if source.sample_rate < 6 * source.nominal:
-        _require_trackable(source)
-    block = make_block(profile)
-    slowest = np.clip(report_rate or source.nominal, source.nominal / 6, source.nominal)
-    is_short = (
-        recording.length is not None
-        and recording.length <= _SHORT_REPORTS * source.sample_rate / slowest
+    short = is_short(source, report_rate)
+    _require_trackable(source, short)
+    if isinstance(profile, Unnamed) and not realtime:
+        if method == "tracker" and (short or source.recording.is_fault_record):
+            profile = "record"
+        elif (
+            source.length is not None
+            and source.length < _FEWEST_CHAIN_CYCLES * source.sample_rate / source.nominal
+        ):
+            source.recording.warn("it is too short for this method; using the record profile")
+            method, profile = "tracker", "record"
+    block = report_block(
+        method,
+        _within_reach(source)[1],
+        profile=profile,
+        nominal=source.nominal,
+        report_rate=report_rate,
+        phases=source.phases,
+        clip_level=source.recording.clip_level,
+        tolerance=tolerance,
+        explain=True,
+        hold=hold,
     )
-    if profile == "record" or not (is_short and may_fit):
-        _require_trackable(source)
-        return _run(
-            source, source.chunks(), block, writers, realtime, optional=tuple(EXTRA_STREAMS)
+    number = _run(source, block, writers, realtime, optional=tuple(EXTRA_STREAMS))
+    stretches = block.stretches() if method == "tracker" else np.empty(0, STRETCH)
+    for times in (
+        stretches["start"],
+        stretches["stop"],
+        stretches["first"]["time"],
+        stretches["last"]["time"],
+    ):
+        times += source.offset
+    return Tracking(number, profile if method == "tracker" else "", stretches)
+
+
+def _require_trackable(source: Input, is_short: bool) -> None:
+    per_cycle = source.sample_rate / source.nominal
+    if per_cycle < 6:
+        raise source.recording.error(
+            f"the sample rate is {source.sample_rate:.10g}, or {per_cycle:.3g} samples a "
+            "cycle; the "
+            f"limit is 6 a cycle, {6 * source.nominal:g} samples/s"
         )
-
-    short = _ShortCapture(source)
-    rows = short.reports(block)
-    if not has_measured(rows).any():
-        fit = short.fit(
-            report_rate or source.nominal, tolerance or default_tolerance(source.nominal)
+    if not is_short:
+        source.recording.require_within(
+            "the sample rate", source.sample_rate, 6 * source.nominal, _FASTEST
         )
-        can_be_quicker = (
-            method == "tracker"
-            and profile == "measurement"
-            and (len(fit) == 0 or fit["status"].any())
-        )
-        quick = short.reports(make_block("protection")) if can_be_quicker else rows
-        if has_measured(quick).any():
-            recording.warn(
-                "too little of it is steady for the measurement profile; using protection"
-            )
-            rows = quick
-        elif len(fit):
-            recording.warn(
-                f"{short.seconds:.3g} s is too short to track; this is one fit to the whole record"
-            )
-            rows = fit
-    try:
-        for writer in writers if len(rows) else ():
-            writer.write(rows, short.origin)
-    finally:
-        close_all(writers)
-    return short.signal_number
-
-
-def _require_trackable(source: Input) -> None:
-    source.recording.require_within(
-        "the sample rate", source.sample_rate, 6 * source.nominal, _FASTEST
-    )
-
-
-class _ShortCapture:
-    """A capture small enough to hold and to measure in several ways."""
-
-    def __init__(self, source: Input) -> None:
-        self._source = source
-        self._chunks = [chunk for chunk in source.chunks() if len(chunk.samples)]
-        self.origin: Instant = (self._chunks[0].time if self._chunks else None) or ZERO
-        self.seconds = sum(len(chunk.samples) for chunk in self._chunks) / source.sample_rate
-        self.signal_number: int | None = None
-
-    def reports(self, block: Any) -> Array:
-        collector = Collector(FULL_REPORT)
-        if self._source.sample_rate <= _FASTEST:
-            self.signal_number = (
-                _run(self._source, self._chunks, block, [collector], optional=tuple(EXTRA_STREAMS))
-                or self.signal_number
-            )
-        return collector.rows
-
-    def fit(self, report_rate: float, tolerance: float) -> Array:
-        if not self._chunks or any(chunk.time for chunk in self._chunks[1:]):
-            return np.empty(0, FULL_REPORT)
-        samples = np.concatenate([chunk.samples for chunk in self._chunks])
-        rate = self._chunks[0].rate or self._source.sample_rate
-        rows = fit_record(
-            samples,
-            rate,
-            self._source.nominal,
-            report_rate,
-            self.origin.fraction,
-        )
-        recording = self._source.recording
-        is_clipped = any(chunk.clipped is not None for chunk in self._chunks) or (
-            0 < recording.clip_level <= np.nanmax(np.abs(samples), initial=0)
-        )
-        judge_fit(rows, tolerance, recording.rate_uncertainty, is_clipped)
-        return rows
 
 
 class _Spectra:
@@ -213,21 +192,54 @@ def run_harmonics(
     **options: Any,
 ) -> int | None:
     """Give the writers an input's spectra. Returns as `run_tracking` does."""
-    _require_trackable(source)
+    _require_trackable(source, is_short(source))
     chain = harmonics_chain(
         method,
-        source.sample_rate,
+        _within_reach(source)[1],
         nominal=source.nominal,
         orders=orders,
         phases=source.phases,
         clip_level=source.recording.clip_level,
         **options,
     )
-    spectra = _Spectra(source, writers)
-    number = _run(source, source.chunks(), chain, [spectra], realtime, **spectrum_layout(orders))
+    spectra, needed = _Spectra(source, writers), chain.shortest_input()
+    if isinstance(method, Unnamed) and (source.length or math.inf) < needed * source.sample_rate:
+        return _fit_harmonics(source, spectra, orders)
+    number = _run(source, chain, [spectra], realtime, **spectrum_layout(orders))
     if spectra.count == 0 and number is None:
-        needed = chain.shortest_input()
         raise source.recording.error(
             f"too short: it must be at least {needed:.2f} s for one window"
         )
+    return number
+
+
+def _fit_harmonics(source: Input, spectra: Writer, orders: int) -> int | None:
+    reports = Collector(FULL_REPORT)
+    number, _, stretches = run_tracking(
+        source, [reports], profile="record", report_rate=4 * source.nominal
+    )
+    if len(stretches) == 0:
+        raise source.recording.error("too short: it must hold two steady cycles or more")
+    parts = list(source.in_time(*_within_reach(source)))
+    times = np.concatenate(
+        [start + np.arange(len(samples)) / rate for samples, start, rate in parts]
+    )
+    samples = np.concatenate([samples for samples, _, _ in parts])
+    rows = fit_spectra(
+        times,
+        samples,
+        stretches,
+        reports.rows,
+        source.nominal * reports.origin.fraction,
+        source.nominal,
+        spectrum_layout(orders)["row"],
+    )
+    source.recording.warn(
+        "it is too short for a window of IEC 61000-4-7; each row is a least-squares fit to a "
+        "steady stretch"
+    )
+    try:
+        spectra.write(rows, reports.origin)
+    finally:
+        spectra.close()
     return number

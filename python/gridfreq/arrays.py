@@ -1,6 +1,8 @@
 """The array functions."""
 
+import os
 import signal
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -10,12 +12,15 @@ from numpy.typing import ArrayLike, DTypeLike
 from .analysis import run_harmonics, run_tracking
 from .blocks.harmonics import spectrum_layout
 from .checks import checked, require_count, require_range
+from .methods import Unnamed
+from .records import Phasors, PhasorSurvey
 from .reports import REPORT, Array, with_extras
 from .runtime.flowgraph import connect_ports, run
 from .runtime.python_block import python_block
 from .sinks.writer_sink import Collector
 from .sources.chunks import Chunk, chunk_source
-from .sources.recording import ArrayRecording
+from .sources.inputs import open_input
+from .sources.recording import ArrayRecording, Channel
 from .sources.selection import Input, InputOptions
 
 
@@ -47,7 +52,7 @@ def track(
     sample_rate: float,
     *,
     nominal: float | None = None,
-    profile: str = "measurement",
+    profile: str = Unnamed("measurement"),
     method: str | type = "tracker",
     report_rate: float | None = None,
     clip_level: float = 0,
@@ -65,8 +70,9 @@ def track(
         Samples/s.
     nominal : float, optional
         Hz. Detected as 50 or 60 by default.
-    profile : {"measurement", "protection"}
-        The tracker's class: M or P.
+    profile : {"measurement", "protection", "record"}
+        The tracker's class, M or P; or ``record``, which measures up to a cycle from each break and
+        each end. That is the default for 40 cycles or fewer.
     method : str or type
         ``tracker``, one of the papers' methods in `METHODS`, or a subclass of `python_estimator`.
     report_rate : float, optional
@@ -87,8 +93,7 @@ def track(
     numpy.ndarray
         Fields ``time`` (s), ``frequency`` (Hz), ``rocof`` (Hz/s), ``magnitude`` (RMS), ``angle``
         (rad) and ``status`` (0 when good, see `Status`). Reports start at time 0 and end one
-        latency before the samples do. A capture too short for the profile gives one report, from
-        a fit to all of it, and logs a warning.
+        latency before the samples do.
 
     Examples
     --------
@@ -100,7 +105,7 @@ def track(
     row = with_extras(REPORT, *["reason"] * explain, *["uncertainty"] * uncertainty)
     source, collector = array_input(samples, sample_rate, nominal, clip_level), Collector(row)
     options: dict[str, Any] = {"method": method, "profile": profile, "report_rate": report_rate}
-    pass_on(run_tracking(source, [collector], tolerance=tolerance, **options))
+    pass_on(run_tracking(source, [collector], tolerance=tolerance, **options).signal_number)
     return collector.rows
 
 
@@ -110,7 +115,7 @@ def harmonics(
     sample_rate: float,
     *,
     nominal: float | None = None,
-    method: str = "iec",
+    method: str = Unnamed("iec"),
     orders: int = 50,
     **options: Any,
 ) -> Array:
@@ -125,6 +130,7 @@ def harmonics(
     nominal : float, optional
         Hz. Detected as 50 or 60 by default.
     method : {"iec", "qsi", "interpolated-dft", "matched-window", "fdi"}
+        Unless one is named, a capture too short for ``iec`` gets a least-squares fit.
     orders : int
         The highest order, up to 100.
     **options
@@ -147,6 +153,62 @@ def harmonics(
     collector = Collector(spectrum_layout(orders)["row"])
     pass_on(run_harmonics(source, [collector], method=method, orders=orders, **options))
     return collector.rows
+
+
+@checked
+def phasors(
+    source: ArrayLike | str | os.PathLike[str],
+    sample_rate: float | None = None,
+    *,
+    nominal: float | None = None,
+    channels: str | None = None,
+    report_rate: float | None = None,
+) -> Phasors:
+    """Measure the phasor of every channel, and the sequences of every three-phase set.
+
+    Each is over one cycle of the frequency that the record profile finds. Within a stretch a
+    decaying offset is taken out.
+
+    Parameters
+    ----------
+    source : str or array_like
+        A file, such as a COMTRADE record; or samples, ``(n,)`` or ``(n, 3)``.
+    sample_rate : float, optional
+        Samples/s; a file states its own.
+    nominal, report_rate
+        As for `track`.
+    channels : str, optional
+        Of a file, those that give the frequency.
+
+    Returns
+    -------
+    Phasors
+        ``reports`` as from `track`; ``phasors``, a complex RMS array for each channel's name and
+        for names such as ``V positive``, ``V negative`` and ``V zero``; and ``stretches``. Samples
+        have the names ``A``, ``B``, ``C``, ``positive`` and so on.
+
+    Examples
+    --------
+    >>> samples = gridfreq.Waveform(phases=3, lost_phase=[(0.2, 1)]).samples(4800, 0.4)
+    >>> found = gridfreq.phasors(samples, 4800).phasors
+    >>> [round(float(abs(found[name][15])), 3) for name in ("A", "C", "positive", "negative")]
+    [1.0, 0.0, 0.667, 0.333]
+    """
+    if isinstance(source, str | os.PathLike):
+        chosen = open_input(
+            source, InputOptions(channels=channels, nominal=nominal, sample_rate=sample_rate)
+        )
+    elif sample_rate is None:
+        raise ValueError("samples need a sample_rate")
+    else:
+        chosen = array_input(source, sample_rate, nominal, 0)
+        chosen.recording.channels = [Channel(n, "ABC"[n]) for n in range(chosen.phases)]
+    with closing(chosen.recording):
+        survey = PhasorSurvey(chosen, report_rate)
+        pass_on(survey.signal_number)
+        return Phasors(
+            survey.reports, dict(zip(survey.names, survey.all().T, strict=True)), survey.stretches
+        )
 
 
 def through(samples: ArrayLike, *chain: Any, output: int = 0, dtype: DTypeLike = None) -> Array:

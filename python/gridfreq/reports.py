@@ -78,6 +78,28 @@ def with_extras(row: np.dtype[Any], *names: str) -> np.dtype[Any]:
 FULL_REPORT = with_extras(REPORT, *EXTRA_STREAMS)
 
 
+_END = [(name, "f8") for name in ("time", "frequency", "magnitude", "turns")]
+#: A span between two breaks; report.h explains the fields.
+STRETCH = np.dtype(
+    [
+        *(
+            (name, "f8")
+            for name in (
+                "start",
+                "stop",
+                "frequency",
+                "uncertainty",
+                "lowest",
+                "highest",
+                "magnitude",
+            )
+        ),
+        ("first", _END),
+        ("last", _END),
+    ]
+)
+
+
 def as_rows(rows: Array, row: np.dtype[Any]) -> Array:
     """The same rows with these fields. One that they lack is unknown: NaN, or 0 for a code."""
     result = np.empty(len(rows), row)

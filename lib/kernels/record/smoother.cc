@@ -176,7 +176,7 @@ std::vector<Smoother::Fit> Smoother::fits(const PhaseSeries& series, const std::
             }
         }
         // A jump at the knot counts most, as about its size over half the reach.
-        double of_jump = 0;
+        double of_jump = threshold::hidden_jump * std::sqrt(series.noise[n]);
         for (const int place : doubted)
             if (std::abs(place - n) < scale.reach)
                 of_jump =

@@ -60,6 +60,8 @@ constexpr double bias_factor = 3;
 constexpr double likely_term = 2.5, unlikely_term = 1.5;
 /// Of a term that noise would hide.
 constexpr double hidden_factor = 2;
+/// Of a jump that noise would hide, in a point's standard errors.
+constexpr double hidden_jump = 1.3;
 /// Of the distance by which a long window lies outside a shorter one's uncertainty.
 constexpr double disagreement_factor = 3;
 /// The noise next to the fundamental is at most this many times the least further out; more is a

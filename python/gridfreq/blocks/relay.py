@@ -22,9 +22,10 @@ class relay(report_reader):
     For study and monitoring; not a certified protection device. Feed it from the ``protection``
     profile. The output is a byte a report, 1 while any stage is tripped. The ``events`` port sends
     a dict for each pickup, trip and reset: ``event``, ``stage``, ``value``, ``time`` (of the
-    report, in seconds) and, if known, ``utc``. A stage acts only on a report that is past its
-    setting by more than its uncertainty, which comes from the sixth input or from tags. Only the
-    frequency input is needed. An estimator's has no uncertainty, and a phase jump can trip on it.
+    report, in seconds) and, if known, ``utc``; a reset also has its ``reason``. A stage acts only
+    on a report that is past its setting by more than its uncertainty, which comes from the sixth
+    input or from tags. Only the frequency input is needed. An estimator's has no uncertainty, and a
+    phase jump can trip on it.
 
     Parameters
     ----------
@@ -91,7 +92,12 @@ class relay(report_reader):
             trips, events = self._relay.add(reports, self.report_rate)
         for event in events:
             utc = {"utc": self.origin.plus(event.time).isoformat()} if self.origin.is_utc else {}
-            self.message_port_pub(pmt.intern("events"), pmt.to_pmt({**event._asdict(), **utc}))
+            self.message_port_pub(
+                pmt.intern("events"),
+                pmt.to_pmt(
+                    {key: value for key, value in (event._asdict() | utc).items() if value != ""}
+                ),
+            )
         if outputs:
             outputs[0][: len(trips)] = trips
             self._tag_times(reports["time"], self.report_rate)

@@ -1,7 +1,10 @@
 """The tracker block."""
 
+import numpy as np
+
 from .. import _native
 from ..checks import checked, require_choice
+from ..reports import STRETCH, Array
 
 
 @checked
@@ -22,8 +25,11 @@ class tracker(_native.Tracker):
         Samples/s, from six a nominal cycle to 10^7, if the input does not tell its own.
     nominal : float
         Hz. The tracker follows 0.2 to 2 times this.
-    profile : {"measurement", "protection"}
-        Class M, with at most seven reports of latency, or class P, with two cycles.
+    profile : {"measurement", "protection", "record"}
+        Class M, with at most seven reports of latency, or class P, with two cycles. ``record`` is
+        for files: it finds the breaks with both sides in view, and measures up to a cycle from
+        each. It reports in batches of 1000 cycles and when the input ends; `stretches` lists what
+        it found.
     report_rate : float, optional
         Reports/s; one a nominal cycle by default.
     phases : {1, 3}
@@ -69,6 +75,11 @@ class tracker(_native.Tracker):
         )
         super().__init__(settings, explain, centre_frequency)
         self.set_hold_last_good(hold_last_good)
+
+    def stretches(self) -> Array:
+        """Of the record profile: ``start`` and ``stop`` (s), the mean ``frequency`` with its
+        ``uncertainty``, its ``lowest`` and ``highest`` (Hz), and the RMS ``magnitude``."""
+        return np.array(self._stretches(), float).reshape(-1).view(STRETCH)
 
     def set_clip_level(self, clip_level: float) -> None:
         super().set_clip_level(clip_level)

@@ -9,10 +9,34 @@ from typing import NoReturn
 
 from .. import __version__
 from ..runtime.errors import place_in_estimator, sentence
-from . import compare, conformance, demo, events, grc, harmonics, info, papers, track
+from . import (
+    compare,
+    conformance,
+    demo,
+    events,
+    grc,
+    harmonics,
+    info,
+    papers,
+    phasors,
+    report,
+    track,
+)
 from .terminal import MessageHandler, say
 
-_COMMANDS = (track, harmonics, events, compare, info, conformance, papers, demo, grc)
+_COMMANDS = (
+    track,
+    report,
+    phasors,
+    harmonics,
+    events,
+    compare,
+    info,
+    conformance,
+    papers,
+    demo,
+    grc,
+)
 
 
 class _Parser(argparse.ArgumentParser):

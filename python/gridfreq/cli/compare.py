@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from ..methods import METHODS, PROFILES, resolved
+from ..methods import METHODS, PROFILES, Unnamed, resolved
 from .options import MethodChoices, add_input, add_output, add_tolerance
 from .terminal import aligned, progress_bar, say
 
@@ -16,8 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--profile",
         choices=PROFILES,
-        default="measurement",
-        help="the tracker's (default: %(default)s)",
+        default=Unnamed("measurement"),
+        help="the tracker's (default: record for COMTRADE, else %(default)s)",
     )
     add_tolerance(parser.add_argument)
     parser.add_argument(
@@ -62,7 +62,7 @@ def run(options: argparse.Namespace) -> int:
             raise source.recording.error(
                 "compare reads its input once for each method; save it to a file"
             )
-        if source.recording.length and job.seconds < _FEWEST_CYCLES / source.nominal:
+        if source.length and job.seconds < _FEWEST_CYCLES / source.nominal:
             raise source.recording.error(
                 f"too short: comparing needs {_FEWEST_CYCLES} cycles; gridfreq track measures less"
             )
@@ -70,15 +70,15 @@ def run(options: argparse.Namespace) -> int:
             summary = job.summary if reference is None else Summary(source.nominal)
             difference = Difference(source.nominal, reference)
             reference = reference or difference
-            number = run_tracking(
+            number, profile, _ = run_tracking(
                 source,
                 [summary, difference],
                 method=method,
                 profile=options.profile,
-                may_fit=False,
                 tolerance=options.tolerance,
                 hold=False,
             )
+            job.profile = job.profile or profile
             if number is not None:
                 return job.exit_code(number)
             job.require_signal(None)

@@ -34,8 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--profile",
         nargs="+",
         choices=PROFILES,
-        default=PROFILES,
-        help="the class to test against (default: both)",
+        default=PROFILES[:2],
+        help=(
+            "the class to test against (default: measurement and protection); record is held to "
+            "class M's accuracy"
+        ),
     )
     add(
         "--nominal",

@@ -1,4 +1,4 @@
-"""List a relay's pickups, trips and resets, and the flagged spans."""
+"""List a relay's pickups, trips and resets, and the flagged and blocked spans."""
 
 import argparse
 from typing import Any
@@ -10,7 +10,10 @@ from .terminal import say
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input(parser)
     add_method(parser, "protection")
-    add_output(parser, plot=False)
+    add_output(parser)
+    parser.add_argument(
+        "--explain", action="store_true", help="add the column reason: why each stage was reset"
+    )
     add = parser.add_argument_group(
         "relay",
         "For study and monitoring; not a certified protection device. With no stages, g99 serves "
@@ -40,9 +43,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..analysis import run_tracking
     from ..logic.relay import Relay
-    from ..sinks.event_log import EVENT_COLUMNS, EventLog
+    from ..sinks.event_log import CAUSE, EVENT_COLUMNS, EventLog
+    from ..sinks.plot import plot_reports
+    from ..sinks.trend import ReportTrend
     from .job import open_job
 
     with open_job(options) as job:
@@ -52,16 +56,9 @@ def run(options: argparse.Namespace) -> int:
         )
         relay = Relay(options.stages, preset, options.block_below or 0)
         report_rate = nominal if options.report_rate is None else options.report_rate
-        log = EventLog(relay, report_rate, job.table(EVENT_COLUMNS), options.block_below is None)
-        signal_number = run_tracking(
-            job.source,
-            job.writers(log),
-            method=options.method,
-            profile=options.profile,
-            report_rate=report_rate,
-            tolerance=options.tolerance,
-            realtime=options.realtime,
-        )
+        table, trend = job.table(EVENT_COLUMNS, [CAUSE] * options.explain), ReportTrend()
+        log = EventLog(relay, report_rate, table, options.block_below is None)
+        signal_number = job.track([*job.writers(log), *[trend] * bool(options.plot)], report_rate)
     job.require_signal(signal_number)
     job.warn_of_doubts()
     counts = ", ".join(f"{count} {event}" for event, count in log.counts.items())
@@ -71,4 +68,10 @@ def run(options: argparse.Namespace) -> int:
         f"events: {counts or 'none'}",
     ):
         say(line)
+    if log.resets:
+        say("resets: " + ", ".join(f"{count} {reason}" for reason, count in log.resets.items()))
+    if options.plot:
+        plot_reports(
+            trend, options.plot, job.title, job.source.channels[0].unit, relay, log.first_events
+        )
     return job.exit_code(signal_number)

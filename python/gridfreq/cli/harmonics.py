@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..methods import HARMONIC_METHODS
+from ..methods import HARMONIC_METHODS, Unnamed
 from .options import add_input, add_output
 from .terminal import say
 
@@ -13,9 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--method",
         choices=HARMONIC_METHODS,
-        default="iec",
+        default=Unnamed("iec"),
         metavar="M",
-        help="%(choices)s (default: iec)",
+        help="%(choices)s (default: iec, or a least-squares fit to a capture too short for it)",
     )
     parser.add_argument(
         "--orders", type=int, default=50, metavar="N", help="the highest order (default: 50)"

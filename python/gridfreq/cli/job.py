@@ -9,20 +9,23 @@ from pathlib import Path
 
 import numpy as np
 
+from ..analysis import is_short, run_tracking
 from ..checks import InputError
-from ..reports import Array, Instant, Status
+from ..records import PhasorSurvey
+from ..reports import STRETCH, Array, Instant, Status
 from ..sinks.log_file import LogFile
 from ..sinks.plot import require_plot_path
-from ..sinks.summary import USUAL_RANGE, Summary
+from ..sinks.summary import STRETCH_HEADINGS, USUAL_RANGE, Summary, stretch_cells
 from ..sinks.tables import Column, TableWriter
 from ..sinks.writer_sink import Writer
 from ..sources.formats.text.cells import instant
 from ..sources.inputs import files_of, open_input
 from ..sources.live.stream import Stream
 from ..sources.selection import Input, InputOptions
-from .terminal import LiveLine, Progress
+from .terminal import LiveLine, Progress, aligned
 
 _MOST_HELD_BYTES = 32 << 20
+_MOST_STRETCHES = 20
 
 
 def input_options(options: argparse.Namespace) -> InputOptions:
@@ -45,7 +48,11 @@ def input_options(options: argparse.Namespace) -> InputOptions:
         "clock_ppm",
         "measure_clock",
     )
-    return InputOptions(start=start, **{name: getattr(options, name) for name in names})
+    return InputOptions(
+        start=start,
+        span=(options.from_seconds, options.to_seconds),
+        **{name: getattr(options, name) for name in names},
+    )
 
 
 def _is_same_file(a: str | Path, b: str | Path) -> bool:
@@ -103,6 +110,7 @@ class Job:
     ) -> None:
         self.options, self.source, self._log, self._quiet = options, source, log, quiet
         self.summary = Summary(source.nominal)
+        self.profile, self.stretches = "", np.empty(0, STRETCH)
         self.is_live = source.recording.live or options.realtime
 
     @property
@@ -111,7 +119,7 @@ class Job:
 
     @property
     def seconds(self) -> float:
-        length = self.source.recording.length
+        length = self.source.length
         return length / self.source.sample_rate if length else self.summary.last_time
 
     def table(self, columns: Sequence[Column], extras: Sequence[Column] = ()) -> TableWriter:
@@ -126,12 +134,43 @@ class Job:
         shares_screen = self.options.output in (None, "-") and sys.stdout.isatty()
         if self._quiet or shares_screen or not sys.stderr.isatty():
             return writers
-        length = self.source.recording.length
+        length = self.source.length
         return [
             *writers,
             LiveLine()
             if self.is_live or not length
             else Progress(length / self.source.sample_rate),
+        ]
+
+    def track(self, writers: Sequence[Writer], report_rate: float) -> int | None:
+        """Measure as the options say. Returns the signal that cut the run short, if one did."""
+        names = "method", "profile", "tolerance", "realtime"
+        chosen = {name: getattr(self.options, name) for name in names}
+        number, self.profile, self.stretches = run_tracking(
+            self.source, writers, report_rate=report_rate, **chosen
+        )
+        return number
+
+    def adopt(self, survey: PhasorSurvey) -> None:
+        self.profile, self.stretches = "record", survey.stretches
+        if len(survey.reports):
+            self.summary.write(survey.reports, survey.origin)
+
+    def results(self) -> list[str]:
+        """A record's stretches stand in place of a median, which across a fault means nothing."""
+        lines = self.summary.lines(with_median=len(self.stretches) < 2)
+        if len(self.stretches) == 0:
+            return lines
+        cells = [
+            stretch_cells(s, self.source.channels[0].unit) for s in self.stretches[:_MOST_STRETCHES]
+        ]
+        more = len(self.stretches) - len(cells)
+        table = aligned([STRETCH_HEADINGS, *cells]).splitlines()
+        return [
+            "stretches:",
+            *(f"  {line}" for line in table),
+            *[f"  and {more} more"] * (more > 0),
+            *lines,
         ]
 
     def require_signal(self, signal_number: int | None) -> None:
@@ -142,6 +181,12 @@ class Job:
             raise recording.error(
                 f"its frequency is out of range for a nominal of {nominal:g} Hz; give --nominal"
             )
+        if (
+            self.profile not in ("", "record")
+            and is_short(self.source)
+            and not self.summary.statuses[Status.NO_SIGNAL]
+        ):
+            raise recording.error(f"too short for the {self.profile} profile; use --profile record")
         others = (
             "; gridfreq info lists the others"
             if len(recording.channels) > self.source.phases
@@ -162,7 +207,8 @@ class Job:
                 if is_adjustable
                 else "the input is clipping at its declared limits"
             )
-        if summary.is_mostly_unusual:
+        is_usual = np.abs(self.stretches["frequency"] / nominal - 1) < USUAL_RANGE
+        if summary.is_mostly_unusual and not is_usual.any():
             warn(
                 f"its frequency, {summary.frequency.median:.2f} Hz, is mostly over "
                 f"{100 * USUAL_RANGE:g} % from the nominal of {nominal:g} Hz. Unless it is a "
@@ -180,6 +226,8 @@ class Job:
         lines = [
             f"{recording.name}: {self.seconds:.6g} s at {source.sample_rate:.7g} samples/s, "
             f"{self._channel_names()}, nominal {source.nominal:g} Hz"
+            + ", record profile"
+            * (self.profile == "record")
         ]
         meter = (
             recording.stamper.meter if isinstance(recording, Stream) and recording.stamper else None

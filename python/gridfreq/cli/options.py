@@ -1,9 +1,10 @@
 """Arguments that several commands share."""
 
 import argparse
+import math
 from collections.abc import Callable
 
-from ..methods import METHODS, PROFILES
+from ..methods import METHODS, PROFILES, Unnamed
 
 INPUT_HELP = "a sound file, COMTRADE record, CSV or raw file; - for standard input; or audio:DEVICE"
 
@@ -38,6 +39,22 @@ def add_input(parser: argparse.ArgumentParser, positional: bool = True) -> None:
         help="interleaved channels of raw input or a sound card",
     )
     add("--start", metavar="TIME", help="of the first sample: 2026-01-31T12:00:00Z, or now")
+    add(
+        "--from",
+        dest="from_seconds",
+        type=float,
+        default=0,
+        metavar="SECONDS",
+        help="begin this long after the first sample",
+    )
+    add(
+        "--to",
+        dest="to_seconds",
+        type=float,
+        default=math.inf,
+        metavar="SECONDS",
+        help="end this long after the first sample",
+    )
     add(
         "--clock-ppm",
         type=float,
@@ -84,8 +101,11 @@ def add_method(parser: argparse.ArgumentParser, profile: str) -> None:
     add(
         "--profile",
         choices=PROFILES,
-        default=profile,
-        help="class M or class P (default: %(default)s)",
+        default=Unnamed(profile),
+        help=(
+            "class M, class P, or record, which measures up to a cycle from each break (default: "
+            "record for COMTRADE and short captures, else %(default)s)"
+        ),
     )
     add_method_choice(add)
     add("--report-rate", type=float, metavar="N", help="reports a second (default: one a cycle)")

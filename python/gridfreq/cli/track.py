@@ -75,6 +75,6 @@ def run(options: argparse.Namespace) -> int:
 
     options.input = options.inputs[0]
     job, signal_number = track_one(options)
-    for line in (*job.heading(), *job.summary.lines()):
+    for line in (*job.heading(), *job.results()):
         say(line)
     return job.exit_code(signal_number)

@@ -3,7 +3,6 @@
 import argparse
 from contextlib import ExitStack
 
-from ..analysis import run_tracking
 from ..checks import InputError
 from ..logic.intervals import Intervals
 from ..reports import ZERO, Array, Instant
@@ -84,15 +83,7 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
         if options.serve_pmu:
             writers.insert(0, _serve(job, report_rate))
             resources.callback(writers[0].close)
-        signal_number = run_tracking(
-            source,
-            writers,
-            method=options.method,
-            profile=options.profile,
-            report_rate=report_rate,
-            tolerance=options.tolerance,
-            realtime=options.realtime,
-        )
+        signal_number = job.track(writers, report_rate)
 
     job.require_signal(signal_number)
     if intervals is not None and intervals.count == 0:

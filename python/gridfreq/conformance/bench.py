@@ -13,6 +13,8 @@ GROUPS = ("standard", "field", "all")
 
 
 def _timing_results(subject: Subject, setup: Setup) -> list[Result]:
+    if setup.profile == "record":  # it has no limit on latency
+        return []
     return [*step_results(subject, setup), latency_result(subject, setup)]
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class _Score(NamedTuple):
     is_costly: bool
     owed: int  #: quiet reports that should be good
     flagged: int  #: those that are not
+    rms: float  #: Hz, of the quiet reports
 
 
 def _score(subject: Subject, setup: Setup, case: StormCase) -> _Score:
@@ -49,7 +50,7 @@ def _score(subject: Subject, setup: Setup, case: StormCase) -> _Score:
     is_quiet = ~is_near & (time >= _SETTLING)
     quiet, near = is_good & is_quiet, is_good & is_near
 
-    width, is_costly = math.nan, False
+    width, rms, is_costly = math.nan, math.nan, False
     if quiet.sum() >= _FEWEST_QUIET:
         rms = float(np.sqrt(np.mean(error[quiet] ** 2)))
         width = np.nan_to_num(
@@ -57,6 +58,11 @@ def _score(subject: Subject, setup: Setup, case: StormCase) -> _Score:
         ) / max(rms, _LEAST_RMS)
         is_costly = (error[near] > max(6 * rms, RIDE_THROUGH[setup.profile][0])).any()
     is_owed = is_quiet & (time <= SECONDS - _TAIL) & (case.snr_db > _CLEAN_DB)
+    if setup.profile == "record":
+        from_ends = np.minimum(time, SECONDS - time) * case.nominal
+        is_owed = (np.minimum(case.distance_from_breaks(time), from_ends) >= 1) & (
+            case.snr_db > _CLEAN_DB
+        )
     return _Score(
         ratio[quiet],
         ratio[near],
@@ -66,6 +72,7 @@ def _score(subject: Subject, setup: Setup, case: StormCase) -> _Score:
         is_costly,
         is_owed.sum(),
         (is_owed & ~is_good).sum(),
+        rms,
     )
 
 
@@ -80,14 +87,17 @@ def storm_results(
     scores = [
         _score(subject, setup, storm_case(seed, n, setup.phases)) for n in progress(range(cases))
     ]
-    quiet, near, worst, all_widths, is_false, is_costly, owed, flagged = zip(*scores, strict=True)
+    quiet, near, worst, all_widths, is_false, is_costly, owed, flagged, rms = zip(
+        *scores, strict=True
+    )
     widths = np.sort([width for width in all_widths if not math.isnan(width)] or [math.inf])
 
     def outside(ratios: tuple[Array, ...]) -> float:
         joined = np.concatenate(ratios)
         return 100 * np.count_nonzero(joined > 1) / max(len(joined), 1)
 
-    figures = (
+    is_record = setup.profile == "record"
+    figures: list[tuple[str, str, float, Any]] = [
         ("quiet: outside the uncertainty", "%", 1, outside(quiet)),
         ("near a break: outside it", "%", 1, outside(near)),
         ("worst good report", "uncertainties", 3, max(worst)),
@@ -95,8 +105,20 @@ def storm_results(
         ("uncertainty, 9 cases of 10", "RMS errors", 10, widths[math.ceil(0.9 * len(widths)) - 1]),
         ("cases 0.1 Hz off when good", "%", 1, 100 * np.mean(is_false)),
         ("cases where a break costs", "%", 2, 100 * np.mean(is_costly)),
-        ("quiet above 45 dB: flagged", "%", 1, 100 * sum(flagged) / max(sum(owed), 1)),
-    )
+        (
+            f"{'a cycle clear' if is_record else 'quiet'} above 45 dB: flagged",
+            "%",
+            1 + is_record,
+            100 * sum(flagged) / max(sum(owed), 1),
+        ),
+    ]
+    if is_record:
+        other = dataclasses.replace(setup, profile="measurement")
+        baseline = [
+            _score(subject, other, storm_case(seed, n, setup.phases)).rms for n in range(cases)
+        ]
+        ratios = np.nan_to_num(np.divide(rms, baseline), nan=np.inf)[np.isfinite(baseline)]
+        figures.append(("RMS error, median case", "of measurement's", 0.5, np.median(ratios)))
     return [
         Result(
             "Storm",

@@ -28,7 +28,7 @@ def method_subject(name: str | type) -> Subject:
                 method=method,
                 report_rate=setup.report_rate,
                 hold=False,
-            )
+            ).signal_number
         )
         return collector.rows
 

@@ -1,1 +1,1 @@
-"""What the relay and the interval block do with reports, without GNU Radio's scheduler."""
+"""Arithmetic on reports and records that needs no scheduler."""

@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..checks import WrongType, require_choice, require_range
-from ..reports import FULL_REPORT, Array, Status, as_rows, has_measured, is_within_tolerance
+from ..reports import (
+    FULL_REPORT,
+    Array,
+    Status,
+    as_rows,
+    has_measured,
+    is_within_tolerance,
+    status_words,
+)
 
 # Uncertainties. Noise passes one of them in a hundred reports, and two in ten million.
 _UNCERTAIN_MARGIN = 2
@@ -71,6 +79,14 @@ class Event(NamedTuple):
     event: str  #: pickup, trip or reset
     stage: str
     value: float
+    reason: str = ""  #: of a reset: recovered, undervoltage, a flag, or removed
+
+
+UNDERVOLTAGE = 256  #: beside the flags, why a relay is blocked
+
+
+def blocking_word(cause: int) -> str:
+    return "undervoltage" if cause == UNDERVOLTAGE else status_words(cause)
 
 
 class _StageState:
@@ -86,8 +102,8 @@ class _StageState:
         stage = self.stage
         beyond = {"under": -value, "over": value, "rocof": np.abs(value)}[stage.kind]
         beyond = beyond - (-stage.pickup if stage.kind == "under" else stage.pickup)
-        pickups = np.flatnonzero((beyond > doubt) & ~blocked)
-        resets = np.flatnonzero((beyond < -np.maximum(stage.hysteresis, doubt)) | blocked)
+        pickups = np.flatnonzero((beyond > doubt) & (blocked == 0))
+        resets = np.flatnonzero((beyond < -np.maximum(stage.hysteresis, doubt)) | (blocked != 0))
         fresh = np.flatnonzero(beyond > doubt - stage.hysteresis)
         events = []
 
@@ -95,8 +111,8 @@ class _StageState:
             place = np.searchsorted(indices, start)
             return int(indices[place]) if place < len(indices) else len(time)
 
-        def note(index: int, event: str) -> None:
-            events.append(Event(float(time[index]), event, stage.name, float(value[index])))
+        def note(index: int, event: str, reason: str = "") -> None:
+            events.append(Event(float(time[index]), event, stage.name, float(value[index]), reason))
 
         at = 0
         while at < len(time):
@@ -114,7 +130,7 @@ class _StageState:
             trips[at:end] = True
             if (at := end) < len(time):
                 self.since, self.tripped = None, False
-                note(at, "reset")
+                note(at, "reset", blocking_word(blocked[at]) if blocked[at] else "recovered")
         return events
 
 
@@ -180,6 +196,17 @@ class Relay:
     def set_rocof_window(self, rocof_window: float) -> None:
         self._rocof_window = require_range("rocof_window", rocof_window, 0.001, 10, "s")
 
+    def blocking(self, reports: Array) -> Array:
+        """For each report: the flags that block all stages, else `UNDERVOLTAGE`, else zero."""
+        flags = reports["status"].astype(int) & int(
+            Status.NO_SIGNAL | Status.GAP | Status.OUT_OF_RANGE
+        )
+        return np.where(flags, flags, UNDERVOLTAGE * (reports["magnitude"] < self.block_below))
+
+    @property
+    def stages(self) -> list[Stage]:
+        return [state.stage for state in self._states]
+
     def add(self, reports: Array, report_rate: float) -> tuple[Array, list[Event]]:
         """Returns, for each report, whether any stage is tripped; and the events in order."""
         frequency = np.where(has_measured(reports), reports["frequency"], np.nan)
@@ -192,14 +219,11 @@ class Relay:
         rocof = (frequency - before[0]) * report_rate / lag
         rocof_doubt = np.hypot(doubt, before[1]) * report_rate / lag
 
-        is_absent = (
-            reports["status"] & int(Status.NO_SIGNAL | Status.GAP | Status.OUT_OF_RANGE)
-        ) != 0
-        blocked = is_absent | (reports["magnitude"] < self.block_below)
+        blocked = self.blocking(reports)
         trips, events = np.zeros(len(reports), bool), []
         while self._retired and len(reports):
             name = self._retired.pop().stage.name
-            events.append(Event(float(reports["time"][0]), "reset", name, np.nan))
+            events.append(Event(float(reports["time"][0]), "reset", name, np.nan, "removed"))
         for state in self._states:
             is_rocof = state.stage.kind == "rocof"
             value, margin = (rocof, rocof_doubt) if is_rocof else (frequency, doubt)

@@ -36,6 +36,12 @@ CHAINS = {
 }
 METHODS = ("tracker", *CHAINS)
 PROFILES = ("measurement", "protection", "record")
+
+
+class Unnamed(str):
+    """A default, which gives way where the input needs something else."""
+
+
 HARMONIC_METHODS = ("iec", "qsi", "interpolated-dft", "matched-window", "fdi")
 
 _USERS_SPAN = 0.8

@@ -1,17 +1,25 @@
-"""A relay's events and the flagged spans as one table."""
+"""A relay's events, the flagged spans and the blocked ones as one table."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..logic.relay import Relay
+from ..logic.relay import UNDERVOLTAGE, Event, Relay
 from ..reports import ZERO, Array, Instant, runs, status_words
 from .tables import TEXT, TIME, Column
 from .writer_sink import Writer
 
 EVENT = np.dtype(
-    [("time", "f8"), ("event", "O"), ("stage", "O"), ("value", "f8"), ("duration", "f8")]
+    [
+        ("time", "f8"),
+        ("event", "O"),
+        ("stage", "O"),
+        ("value", "f8"),
+        ("cause", "O"),
+        ("duration", "f8"),
+    ]
 )
 EVENT_COLUMNS = (
     TIME,
@@ -20,6 +28,33 @@ EVENT_COLUMNS = (
     Column("value", "value", "%.4f"),
     Column("duration_s", "duration", "%.3f"),
 )
+CAUSE = Column("reason", "cause", TEXT)
+_MOST_KEPT = 200
+
+
+class _Spans:
+    """Runs of a code other than zero. `name` gives a code's event and stage."""
+
+    def __init__(self, name: Callable[[int], tuple[str, str]]) -> None:
+        self._name = name
+        self._code, self._since, self._until = 0, 0.0, 0.0
+
+    def add(self, times: Array, codes: Array, step: float) -> list[Any]:
+        """Returns the spans that have ended."""
+        ended = []
+        for start, stop in runs(codes):
+            if codes[start] != self._code:
+                ended += self.open()
+                self._code, self._since = int(codes[start]), float(times[start])
+            self._until = float(times[stop - 1]) + step
+        return ended
+
+    def open(self) -> list[Any]:
+        return (
+            [(self._since, *self._name(self._code), np.nan, "", self._until - self._since)]
+            if self._code
+            else []
+        )
 
 
 class EventLog:
@@ -31,33 +66,33 @@ class EventLog:
     def __init__(self, relay: Relay, report_rate: float, table: Writer, learns_level: bool) -> None:
         self._relay, self._report_rate, self._table = relay, report_rate, table
         self._learns_level = learns_level
-        self._status, self._since, self._until = 0, 0.0, 0.0
+        self._flagged = _Spans(lambda status: (status_words(status), ""))
+        self._blocked = _Spans(lambda _: ("blocked", "undervoltage"))
         self._origin = ZERO
         self.counts: Counter[str] = Counter()
+        self.resets: Counter[str] = Counter()  #: by reason
+        self.first_events: list[Event] = []  #: of the relay, for a plot
 
     def write(self, rows: Array, origin: Instant) -> None:
-        self._origin = origin
+        self._origin, step = origin, 1 / self._report_rate
         levels = rows["magnitude"][(rows["status"] == 0) & np.isfinite(rows["magnitude"])]
         if self._learns_level and len(levels):
             self._relay.set_block_below(levels[0] / 2)
             self._learns_level = False
-        events = [(*event, np.nan) for event in self._relay.add(rows, self._report_rate)[1]]
-        for start, stop in runs(rows["status"]):
-            if rows["status"][start] != self._status:
-                events += self._span()
-                self._status, self._since = int(rows["status"][start]), float(rows["time"][start])
-            self._until = float(rows["time"][stop - 1]) + 1 / self._report_rate
-        self._pass_on(events)
+        events = self._relay.add(rows, self._report_rate)[1]
+        self.resets.update(event.reason for event in events if event.reason)
+        self.first_events += events[: _MOST_KEPT - len(self.first_events)]
+        self._pass_on(
+            [(*event, np.nan) for event in events]
+            + self._flagged.add(rows["time"], rows["status"], step)
+            + self._blocked.add(rows["time"], self._relay.blocking(rows) == UNDERVOLTAGE, step)
+        )
 
     def close(self) -> None:
         try:
-            self._pass_on(self._span())
+            self._pass_on(self._flagged.open() + self._blocked.open())
         finally:
             self._table.close()
-
-    def _span(self) -> list[Any]:
-        span = self._since, status_words(self._status), "", np.nan, self._until - self._since
-        return [span] if self._status else []
 
     def _pass_on(self, events: list[Any]) -> None:
         if events:

@@ -212,7 +212,7 @@ def _event_row(message: Any) -> tuple[Any, Instant]:
     try:
         event = pmt.to_python(message)
         row = np.array(
-            [(event["time"], event["event"], event["stage"], event["value"], np.nan)], EVENT
+            [(event["time"], event["event"], event["stage"], event["value"], "", np.nan)], EVENT
         )
         if "utc" not in event:
             return row, ZERO

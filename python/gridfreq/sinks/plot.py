@@ -2,20 +2,21 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..checks import InputError
+from ..logic.relay import Event, Relay
 from ..reports import Array, Status, runs
 from .log_file import require_writable
 from .trend import ReportTrend, Trend
 
 SUFFIXES = (".png", ".svg", ".pdf")
 # Where several flags are set, the first of these gives the shade.
-_SHADES = {
+SHADES = {
     Status.DISTURBED: "#e69f00",
     Status.GAP: "#7b3294",
     Status.CLIPPED: "#d7191c",
@@ -26,6 +27,8 @@ _SHADES = {
 }
 INK = "#0b5394"
 _DOUBT = "#404040"
+_EVENT_COLOURS = {"pickup": "#e69f00", "trip": "#d7191c", "reset": "#009e73"}
+_MOST_LABELS = 24
 
 
 def require_plot_path(path: str | os.PathLike[str]) -> Path:
@@ -95,7 +98,7 @@ def shade_flags(axes: Any, trend: Trend, seconds: float) -> None:
         else 0
     )
     unshaded = np.ones(len(buckets), bool)
-    for flag, colour in _SHADES.items():
+    for flag, colour in SHADES.items():
         has_flag = unshaded & ((buckets["status"] & int(flag)) != 0)
         unshaded &= ~has_flag
         # In a long record a brief flag is a tick at the foot, or glitches would hide the curve.
@@ -151,8 +154,58 @@ def _draw_uncertainty(axis: Any, trend: ReportTrend, seconds: float) -> None:
     )
 
 
+def _draw_relay(
+    axes: Mapping[str, Any], relay: Relay, events: Sequence[Event], seconds: float
+) -> None:
+    """The settings that are in view or have acted, the blocking level, and the events."""
+    acted = {event.stage for event in events}
+    for stage in relay.stages:
+        axis = axes.get("rocof" if stage.kind == "rocof" else "frequency")
+        for level in (stage.pickup, -stage.pickup)[: 1 + (stage.kind == "rocof")] if axis else ():
+            _draw_level(axis, level, stage.name, stage.name in acted)
+    if relay.block_below and "magnitude" in axes:
+        _draw_level(axes["magnitude"], relay.block_below, "blocked below", False)
+    top = axes["frequency"]
+    for event in events:
+        top.axvline(event.time / seconds, color=_EVENT_COLOURS[event.event], linewidth=1)
+        if len(events) <= _MOST_LABELS:
+            text = f"{event.event} {event.stage}" + f" ({event.reason})" * bool(event.reason)
+            top.text(
+                event.time / seconds,
+                0.98,
+                plain(text),
+                transform=top.get_xaxis_transform(),
+                rotation=90,
+                ha="right",
+                va="top",
+                fontsize=8,
+            )
+
+
+def _draw_level(axis: Any, level: float, name: str, must_show: bool) -> None:
+    low, high = axis.get_ylim()
+    if must_show or low < level < high:
+        axis.axhline(level, color=_DOUBT, linestyle="--", linewidth=0.8)
+        axis.text(
+            0.995,
+            level,
+            plain(name),
+            transform=axis.get_yaxis_transform(),
+            ha="right",
+            va="bottom",
+            fontsize=8,
+        )
+        margin = 0.05 * (high - low)
+        axis.set_ylim(min(low, level - margin), max(high, level + margin))
+
+
 def plot_reports(
-    trend: ReportTrend, path: str | os.PathLike[str], title: str, unit: str = ""
+    trend: ReportTrend,
+    path: str | os.PathLike[str],
+    title: str,
+    unit: str = "",
+    relay: Relay | None = None,
+    events: Sequence[Event] = (),
 ) -> None:
     """Frequency in its band of uncertainty, ROCOF and magnitude, with flagged spans shaded."""
     labels = {
@@ -169,6 +222,8 @@ def plot_reports(
         axis.set_ylabel(labels[field])
         axis.margins(x=0.01, y=0.08)
     _draw_uncertainty(axes[0], trend, seconds)
+    if relay is not None:
+        _draw_relay(dict(zip(shown, axes, strict=True)), relay, events, seconds)
     shade_flags(axes, trend, seconds)
     axes[-1].set_xlabel(time_label)
     save(figure, path)

@@ -1,6 +1,7 @@
 """What a run's reports come to."""
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ..reports import (
 )
 from .histogram import Histogram, frequency_histogram
 
+STRETCH_HEADINGS = "from (s)", "to (s)", "frequency (Hz)", "magnitude (RMS)", ""
 USUAL_RANGE = 0.02  #: of nominal; an interconnected grid all but never leaves it
 
 
@@ -91,15 +93,15 @@ class Summary:
     def uncertainty(self) -> Histogram:
         return (self._sure if self.is_sure else self._unsure).uncertainty
 
-    def lines(self, noun: str = "reports") -> list[str]:
+    def lines(self, noun: str = "reports", with_median: bool = True) -> list[str]:
         lines = []
         frequency, uncertainty = self.frequency, self.uncertainty
-        if frequency.count:
+        if frequency.count and with_median:
             lines.append(
                 f"frequency{'' if self.is_sure else ' (uncertain)'}: median {frequency.median:.4f} "
                 f"Hz, minimum {frequency.minimum:.4f}, maximum {frequency.maximum:.4f}"
             )
-        if uncertainty.count:
+        if uncertainty.count and with_median:
             lines.append(
                 f"uncertainty: median {1e3 * uncertainty.median:.1f} mHz, "
                 f"maximum {1e3 * uncertainty.maximum:.1f}"
@@ -118,3 +120,23 @@ class Summary:
             )
             lines.append(f"reasons: {', '.join(reasons)}")
         return lines
+
+
+def with_unit(value: float, unit: str) -> str:
+    return f"{value:{'.0f' if abs(value) >= 1000 else '#.4g'}} {unit}".strip()
+
+
+def stretch_cells(stretch: Any, unit: str) -> list[str]:
+    """From, to, frequency, magnitude, and a remark where the mean does not say it all."""
+    remark = ""
+    if np.isnan(stretch["lowest"]):
+        remark = "uncertain"
+    elif stretch["highest"] - stretch["lowest"] > max(4 * stretch["uncertainty"], 0.02):
+        remark = f"moves between {stretch['lowest']:.3f} and {stretch['highest']:.3f} Hz"
+    return [
+        f"{stretch['start']:.3f}",
+        f"{stretch['stop']:.3f}",
+        f"{stretch['frequency']:.4f} ± {stretch['uncertainty']:.4f}",
+        with_unit(stretch["magnitude"], unit),
+        remark,
+    ]

@@ -1,20 +1,23 @@
 """Choosing the channels to measure."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ..reports import Array
-from .nominal import blocks_of, strongest_tone
+from .naming import Kind, ThreePhases, kind_of, named_sets, unit_scale
+from .nominal import blocks_of, early_windows, strongest_tone
 from .recording import Channel, Recording
 
-_VOLTS = re.compile(r"[mk]?(v|volts?)|к?в", re.I)
-_VOLTAGE_NAME = re.compile(r"(?<![a-z])[uv]|volt|电压|напряж", re.I)
-_CURRENT_NAME = re.compile(r"(?<![a-z])i(?!n[a-z_ ]|ndex)|curr|电流|ток", re.I)
 _LIVE_SHARE = 0.5
+# In a few cycles, where noise too has a strongest tone; and of a recorded voltage.
+_CLEAR_SHARE = 0.8
+_FEWEST_STEPS = 16  # of the converter, in the peak of a live channel
+_LEAST_VOLTS = 0.1  # of a recorder's live voltage input
+_PICK_UP = 0.02  # of the strongest channel of the kind
 _MOST_BLOCK_VALUES = 1 << 22
 _MOST_BLOCKS = 1200  # ten minutes
 
@@ -23,15 +26,6 @@ class Wave(NamedTuple):
     share: float  #: of the channel's AC power that is in its strongest tone
     frequency: float
     phasor: complex
-
-
-def _is_voltage(channel: Channel) -> bool | None:
-    """None if neither the unit nor the name tells."""
-    if channel.unit and channel.unit.lower() not in ("fs", "pu", "p.u."):
-        return _VOLTS.fullmatch(channel.unit) is not None
-    if _VOLTAGE_NAME.search(channel.name):
-        return True
-    return False if _CURRENT_NAME.search(channel.name) else None
 
 
 def _waves(block: Array, sample_rate: float, nominal: float | None) -> list[Wave]:
@@ -60,23 +54,38 @@ def _waves(block: Array, sample_rate: float, nominal: float | None) -> list[Wave
     ]
 
 
-def _first_waves(
-    recording: Recording, columns: Sequence[int], nominal: float | None, fewest: int = 1
-) -> dict[int, Wave]:
-    """The live channels in the first stretch that has enough of them."""
-    length = int(
-        np.clip(
-            0.5 * recording.sample_rate,
-            1,
-            max(_MOST_BLOCK_VALUES // len(columns), 0.1 * min(recording.sample_rate, 1e7)),
-        )
+def _looks(
+    recording: Recording, columns: Sequence[int], nominal: float | None
+) -> Iterator[tuple[dict[int, Wave], bool]]:
+    """The live channels in a few cycles from before any fault, then in each half second; and which
+    of the two it is."""
+    most = max(_MOST_BLOCK_VALUES // len(columns), 0.1 * min(recording.sample_rate, 1e7))
+    length = int(np.clip(0.5 * recording.sample_rate, 1, most))
+    early = early_windows(
+        recording.look(columns),
+        recording.sample_rate,
+        nominal,
+        recording.trigger_in_span,
+        int(most),
     )
-    for block in islice(blocks_of(recording.preview(columns), length), _MOST_BLOCKS):
-        waves = dict(zip(columns, _waves(block, recording.sample_rate, nominal), strict=True))
-        live = {column: wave for column, wave in waves.items() if wave.share > _LIVE_SHARE}
-        if len(live) >= fewest:
-            return live
-    return {}
+    later = islice(blocks_of(recording.look(columns), length), _MOST_BLOCKS)
+    for blocks, is_early in ((early, True), (later, False)):
+        for block in blocks:
+            waves = zip(columns, _waves(block, recording.sample_rate, nominal), strict=True)
+            yield {c: wave for c, wave in waves if _is_live(recording, c, wave, is_early)}, is_early
+
+
+def _is_live(recording: Recording, column: int, wave: Wave, is_early: bool) -> bool:
+    channel = recording.channels[column]
+    is_recorded_voltage = recording.is_fault_record and kind_of(channel) is Kind.VOLTAGE
+    if wave.share <= (_CLEAR_SHARE if is_early or is_recorded_voltage else _LIVE_SHARE):
+        return False
+    is_in_volts = is_recorded_voltage and channel.unit.lower() not in ("", "pu", "p.u.")
+    least = max(
+        _FEWEST_STEPS * recording.resolution(column),
+        _LEAST_VOLTS / unit_scale(channel) * is_in_volts,
+    )
+    return 2 * abs(wave.phasor) >= least
 
 
 def _sequences(waves: Sequence[Wave]) -> tuple[float, float, float]:
@@ -90,31 +99,73 @@ def _is_three_phase(waves: Sequence[Wave]) -> bool:
     return max(zero, min(turning)) < 0.3 * max(turning)
 
 
+def three_phase_candidates(
+    channels: Sequence[Channel], columns: Sequence[int]
+) -> list[ThreePhases]:
+    """The sets that the names give, then neighbours that belong to none."""
+    named = [found for found in named_sets(channels) if {*found.columns} <= {*columns}]
+    # Digits may as well count inputs, as in CH1 to CH4, of which any three may be the set.
+    taken = {
+        c
+        for found in named
+        for c in found.columns
+        if not channels[found.columns[0]].name.endswith("1")
+    }
+    rest = [column for column in columns if column not in taken]
+    triples = (tuple(rest[n : n + 3]) for n in range(len(rest) - 2))
+    return named + [ThreePhases(triple, channels[triple[0]].name) for triple in triples]
+
+
+def _best_of(recording: Recording, candidates: list[int], nominal: float | None) -> list[int]:
+    """The first balanced set where the record is healthy, else the best single channel, if any."""
+    sets = three_phase_candidates(recording.channels, candidates)
+    single: list[int] = []
+    for live, is_early in _looks(recording, candidates, nominal):
+        if not live:
+            continue
+        # A disconnected input picks up a faint but clean copy of its neighbours.
+        sizes = {
+            c: abs(wave.phasor) * unit_scale(recording.channels[c]) for c, wave in live.items()
+        }
+        units = {c: recording.channels[c].unit for c in live}
+        strong = [
+            c
+            for c in live
+            if sizes[c] >= _PICK_UP * max(sizes[o] for o in live if units[o] == units[c])
+        ]
+        triples = [found.columns for found in sets]
+        if not recording.is_fault_record:  # a spare input may lie between the phases
+            triples += [
+                found.columns for found in three_phase_candidates(recording.channels, strong)
+            ]
+        for columns in triples:
+            if {*columns} <= {*strong} and _is_three_phase([live[column] for column in columns]):
+                return list(columns)
+        best = max(live[column].share for column in strong)
+        clearest = [next(column for column in strong if live[column].share > 0.97 * best)]
+        single = single or clearest
+        if not (is_early or (recording.is_fault_record and sets)):
+            return clearest
+    return single
+
+
 def default_columns(recording: Recording, nominal: float | None) -> list[int]:
-    """The first live three-phase set of voltages, else the best single one."""
-    kinds = [_is_voltage(channel) for channel in recording.channels]
-    groups = [
-        [c for c, kind in enumerate(kinds) if kind is wanted] for wanted in (True, None, False)
-    ]
-    candidates = next(group for group in groups if group)
-    if len(candidates) == 1:
-        return candidates
-    live = _first_waves(recording, candidates, nominal)
-    if not live:
-        return candidates[:1]
-
-    def is_strong(column: int) -> bool:
-        """A disconnected input picks up a faint but clean copy of its neighbours."""
-        unit = recording.channels[column].unit
-        peers = (wave for c, wave in live.items() if recording.channels[c].unit == unit)
-        return abs(live[column].phasor) >= 0.02 * max(abs(wave.phasor) for wave in peers)
-
-    strong = [column for column in live if is_strong(column)]
-    for start in range(len(strong) - 2):
-        if _is_three_phase([live[column] for column in strong[start : start + 3]]):
-            return strong[start : start + 3]
-    best = max(live[column].share for column in strong)
-    return [next(column for column in strong if live[column].share > 0.97 * best)]
+    """The first live three-phase set of voltages, else the best single one, else the currents."""
+    kinds = [kind_of(channel) for channel in recording.channels]
+    groups = {kind: [c for c, own in enumerate(kinds) if own is kind] for kind in Kind}
+    groups = {kind: columns for kind, columns in groups.items() if columns}
+    first_kind, first = next(iter(groups.items()))
+    if len(kinds) == 1:
+        return first
+    for kind, candidates in groups.items():
+        if kind is Kind.OTHER and kind is not first_kind:
+            break
+        if columns := _best_of(recording, candidates, nominal):
+            if first_kind is Kind.VOLTAGE and kind is not first_kind:
+                names = ", ".join(recording.channels[column].name for column in columns)
+                recording.warn(f"the voltages are dead; measuring the {kind.value} {names}")
+            return columns
+    return first[:1]
 
 
 def named_columns(recording: Recording, names: str | Sequence[str | int]) -> list[int]:
@@ -152,13 +203,15 @@ def named_columns(recording: Recording, names: str | Sequence[str | int]) -> lis
         columns += found
     if len(columns) not in (1, 3) or len(set(columns)) < len(columns):
         raise recording.error(f"choose one channel or three different ones, not {len(columns)}")
+    if {Kind.VOLTAGE, Kind.CURRENT} <= {kind_of(recording.channels[column]) for column in columns}:
+        recording.warn("the channels mix amps and volts, so they are no three-phase set")
     return columns
 
 
 def in_phase_order(recording: Recording, columns: list[int], nominal: float | None) -> list[int]:
     """With B and C swapped if they turn the wrong way: the positive sequence would be nothing."""
-    live = _first_waves(recording, columns, nominal, 3) if len(columns) == 3 else {}
-    if live:
+    looks = _looks(recording, columns, nominal) if len(columns) == 3 else ()
+    if live := next((live for live, _ in looks if len(live) == 3), None):
         zero, positive, negative = _sequences([live[column] for column in columns])
         if negative > 2 * max(positive, zero):
             recording.warn(

@@ -1,6 +1,7 @@
 """Telling a 50 Hz grid from a 60 Hz one."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from .chunks import Chunk
 
 GRIDS = (50.0, 60.0)
 _BLOCK_SECONDS = 0.5
+_EARLY_CYCLES = 2.5
+_EARLY_WINDOWS = 4, 20  # the fewest and the most
 _VOTES_NEEDED = 2
 _MOST_BLOCKS_WITH_SIGNAL = 240  # a generator may take a while to reach its speed
 
@@ -27,6 +30,32 @@ def blocks_of(chunks: Iterable[Chunk], length: int) -> Iterator[Array]:
             held, count = [joined[whole:]], count - whole
     if count:
         yield np.concatenate(held)
+
+
+def early_windows(
+    chunks: Iterable[Chunk],
+    sample_rate: float,
+    nominal: float | None,
+    trigger: float | None,
+    most: int,
+) -> Iterator[Array]:
+    """A few cycles each, from the start up to the trigger. The fault may come long before that."""
+    length = int(np.clip(_EARLY_CYCLES * sample_rate / (nominal or GRIDS[0]), 1, most))
+    count = np.clip((trigger or 0) * sample_rate / length, *_EARLY_WINDOWS)
+    return (
+        block for block in islice(blocks_of(chunks, length), int(count)) if len(block) == length
+    )
+
+
+def early_nominal(windows: Iterable[Array], sample_rate: float) -> float | None:
+    """The grid of the first window of clean mains. After a trip a line may ring near the other."""
+    for window in windows:
+        frequency, share = max(
+            (strongest_tone(x, sample_rate, 30, 130) for x in window.T), key=lambda tone: tone[1]
+        )
+        if share > 0.9:
+            return next((grid for grid in GRIDS if abs(frequency - grid) < 2), None)
+    return None
 
 
 def strongest_tone(

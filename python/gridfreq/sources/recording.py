@@ -4,15 +4,18 @@ import logging
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..checks import InputError
 from ..reports import Array, Instant
 from .chunks import Chunk
+from .timing.cropping import cropped
 
 log = logging.getLogger("gridfreq")
 
 MAX_CHANNELS = 4096
 MAX_SAMPLE_RATE = 1e11  # an oscilloscope's
+MOST_CHANGES = 2000
 CHUNK_VALUES = 1 << 19  # a quarter of the widest buffer, so that reading and measuring overlap
 
 
@@ -21,10 +24,19 @@ class Channel:
     number: int  #: as the file counts
     name: str
     unit: str = ""
+    phase: str = ""  #: as the file names it
 
     @property
     def label(self) -> str:
         return self.name if self.name == str(self.number) else f"{self.number} {self.name}"
+
+
+class Digital(NamedTuple):
+    """A status channel."""
+
+    name: str
+    begins_set: bool
+    changes: list[float]  #: seconds from the first sample, up to `MOST_CHANGES`
 
 
 class Recording:
@@ -36,6 +48,9 @@ class Recording:
     length: int | None = None  #: samples, if known
     clip_level: float = 0
     rate_uncertainty: float = 0  #: how far off `sample_rate` may be, as a share of it
+    is_fault_record = False  #: from a relay or a recorder, so that it holds a break
+    trigger: float | None = None  #: seconds from the first sample
+    span: tuple[float, float] = (0, math.inf)  #: the seconds that are wanted of it
     is_stamped = False  #: its chunks already follow the system's clock
     live = False  #: arrives as it happens, and cannot be read twice
 
@@ -53,6 +68,30 @@ class Recording:
     def preview(self, columns: Sequence[int]) -> Iterator[Chunk]:
         """As `chunks`, for a look that may stop early and uses nothing up."""
         return self.chunks(columns)
+
+    @property
+    def trigger_in_span(self) -> float | None:
+        return None if self.trigger is None else self.trigger - self.span[0]
+
+    def trigger_text(self) -> str:
+        assert self.trigger is not None
+        return f"at {self.trigger:.4f} s" + (
+            f", {self.start.plus(self.trigger).isoformat()}" if self.start else ""
+        )
+
+    def look(self, columns: Sequence[int]) -> Iterator[Chunk]:
+        """The preview of the span, which a live input has yet to reach."""
+        return self.preview(columns) if self.live else self.cropped(self.preview(columns))
+
+    def cropped(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+        return cropped(chunks, self.sample_rate, *self.span)
+
+    def digitals(self) -> list[Digital]:
+        return []
+
+    def resolution(self, column: int) -> float:
+        """The converter's step in a channel's unit, or 0 if it is not known."""
+        return 0
 
     def bandwidth(self, start: float, stop: float) -> float:
         """The highest frequency that resampling leaves intact between two times."""

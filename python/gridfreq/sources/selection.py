@@ -1,17 +1,19 @@
 """What in a recording is to be measured, and on which time base."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..checks import require_choice, require_nominal, require_range
-from ..reports import ZERO, Instant
+from ..reports import ZERO, Array, Instant
 from .channels import default_columns, in_phase_order, named_columns
 from .chunks import Chunk
 from .formats.pcm import PCM_FORMATS
-from .nominal import GRIDS, detect_nominal
+from .nominal import GRIDS, detect_nominal, early_nominal, early_windows
 from .recording import MAX_SAMPLE_RATE, Recording
+from .timing.cropping import timed
 
 _LOW_LEVEL = 0.01  # of full scale
 
@@ -28,9 +30,12 @@ class InputOptions:
     clock_ppm: float = 0
     measure_clock: bool = False
     start: Instant | str | None = None
+    span: tuple[float, float] = (0, math.inf)  #: seconds from the first sample
 
     def __post_init__(self) -> None:
         require_range("clock_ppm", self.clock_ppm, -5000, 5000, "ppm")
+        if not 0 <= self.span[0] < self.span[1]:
+            raise ValueError("--from must be at least 0, and --to later than it")
         if self.nominal is not None:
             require_nominal(self.nominal)
         if self.sample_rate is not None:
@@ -46,6 +51,17 @@ class Input:
         self, recording: Recording, options: InputOptions, columns: list[int] | None = None
     ) -> None:
         self.recording, self._options = recording, options
+        recording.span = options.span
+        if (
+            options.span[0]
+            and not recording.live
+            and not any(len(c.samples) for c in recording.look([0]))
+        ):
+            raise recording.error(
+                f"has no samples from {options.span[0]:g} s on that are before --to"
+            )
+        #: seconds from the recording's first sample to the span's, once that is read
+        self.offset = 0.0
         hint = options.nominal or (None if recording.nominal in GRIDS else recording.nominal)
         if options.channels is not None:
             columns = named_columns(recording, options.channels)
@@ -58,21 +74,57 @@ class Input:
     def _find_nominal(self) -> float:
         recording = self.recording
         stated = recording.nominal
-        found = detect_nominal(recording.preview(self.columns), self.sample_rate, stated)
+        early = early_windows(
+            recording.look(self.columns), self.sample_rate, None, recording.trigger_in_span, 1 << 22
+        )
+        found = early_nominal(early, self.sample_rate) or detect_nominal(
+            recording.look(self.columns), self.sample_rate, stated
+        )
         if found and stated and found != stated:
             recording.warn(
                 f"states a nominal of {stated:g} Hz, but the signal is on a {found:g} Hz grid"
             )
         return found or stated or GRIDS[0]
 
-    def chunks(self) -> Iterator[Chunk]:
+    @property
+    def length(self) -> int | None:
+        """The samples in the span, if that is known; at most, where the recording has gaps."""
+        recording, (start, stop) = self.recording, self.recording.span
+        if recording.length is None:
+            return None if math.isinf(stop) else round((stop - start) * self.sample_rate)
+        left = recording.length - start * self.sample_rate
+        return round(min(left if left > 0 else recording.length, (stop - start) * self.sample_rate))
+
+    def chunks(self, columns: Sequence[int] | None = None) -> Iterator[Chunk]:
+        """The chosen channels, or others on the same time base."""
         recording = self.recording
-        chunks = recording.chunks(self.columns)
+        chunks = recording.chunks(columns or self.columns)
         if recording.live and recording.clip_level:
             chunks = self._with_level_warnings(chunks)
-        if recording.is_stamped:
-            return chunks
-        return self._retimed(chunks)
+        chunks = chunks if recording.is_stamped else self._retimed(chunks)
+        return self._cropped(chunks) if recording.span != (0, math.inf) else chunks
+
+    def in_time(self, chunks: Iterator[Chunk], rate: float) -> Iterator[tuple[Array, float, float]]:
+        """Each chunk's samples, their seconds from the recording's first, and their rate."""
+        origin = None
+        for chunk, time, own_rate in timed(chunks, rate):
+            if len(chunk.samples):
+                origin = origin or time.plus(-self.offset)
+                yield chunk.samples, time.since(origin), own_rate
+
+    def _cropped(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+        origins: list[Instant] = []
+
+        def watched() -> Iterator[Chunk]:
+            for chunk in chunks:
+                origins.extend([chunk.time or ZERO] if len(chunk.samples) and not origins else [])
+                yield chunk
+
+        is_first = True
+        for chunk in self.recording.cropped(watched()):
+            if is_first and chunk.time:
+                self.offset, is_first = chunk.time.since(origins[0]), False
+            yield chunk
 
     def _retimed(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
         own_start = self.recording.start or ZERO

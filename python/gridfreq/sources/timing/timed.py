@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import groupby, islice, pairwise
 
@@ -176,18 +176,24 @@ class TimedRecording(Recording):
                 )
                 given += len(block)
 
-    def _pieces(self, columns: Sequence[int]) -> Iterator[tuple[int, Array, Array]]:
-        """The index of a stretch, and times and rows within it."""
-        stops = [stretch[-1].stop for stretch in self._stretches]
+    def with_times(self, blocks: Iterable[Array]) -> Iterator[tuple[Array, Array]]:
+        """Each block of the file's rows, from the first on, after their times."""
         stamps, unused = self.stamps() if self._is_irregular else iter(()), np.empty(0)
         done = 0
-        for block in self.rows(columns):
-            numbers = done + np.arange(len(block))
-            times = self._timeline.times(numbers)
+        for block in blocks:
+            times = self._timeline.times(done + np.arange(len(block)))
             if self._is_irregular:
                 while len(unused) < len(block):
                     unused = np.r_[unused, next(stamps)]
                 times, unused = unused[: len(block)], unused[len(block) :]
+            yield times, block
+            done += len(block)
+
+    def _pieces(self, columns: Sequence[int]) -> Iterator[tuple[int, Array, Array]]:
+        """The index of a stretch, and times and rows within it."""
+        stops = [stretch[-1].stop for stretch in self._stretches]
+        done = 0
+        for times, block in self.with_times(self.rows(columns)):
             for index in range(bisect.bisect_right(stops, done), len(stops)):
                 low, high = max(self._stretches[index][0].first - done, 0), stops[index] - done
                 if low >= len(block):

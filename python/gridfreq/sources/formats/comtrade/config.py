@@ -31,12 +31,17 @@ class Config:
     station: str
     revision: str
     analogs: list[Analog]
-    status_count: int
+    status_names: list[str]
     nominal: float | None
     rates: list[tuple[float, int]]  #: samples/s, which may be 0, and the last sample at that rate
     start: Instant | None
+    trigger: float | None  #: seconds after the start
     format: str
     tick: float  #: seconds in a unit of the time stamps
+
+    @property
+    def status_count(self) -> int:
+        return len(self.status_names)
 
 
 class _Lines:
@@ -87,7 +92,7 @@ def _analog(lines: _Lines, position: int) -> Analog:
         if cells[0].isascii() and cells[0].isdigit() and len(cells[0]) < 9
         else position
     )
-    channel = Channel(own_number, cells[1] or str(own_number), cells[4])
+    channel = Channel(own_number, cells[1] or str(own_number), cells[4], cells[2])
     return Analog(
         channel,
         gain,
@@ -119,6 +124,14 @@ def _start(cells: list[str], month_first: bool) -> Instant | None:
     return None
 
 
+def _seconds_between(start: list[str], trigger: list[str], month_first: bool) -> float | None:
+    """A recorder whose clock was never set has no possible date, but still a time of day."""
+    dates = _start(start, month_first), _start(trigger, month_first)
+    if not all(dates):
+        dates = _start(["1/1/2000", *start[1:]], False), _start(["1/1/2000", *trigger[1:]], False)
+    return dates[1].since(dates[0]) if dates[0] and dates[1] else None
+
+
 def _utc_offset(code: str) -> int:
     match = re.fullmatch(r"([-+]?)(\d{1,2})(?:h(\d\d)?)?", code, re.I)
     return int(match[1] + "1") * (int(match[2]) * 3600 + int(match[3] or 0) * 60) if match else 0
@@ -139,8 +152,7 @@ def parse_config(text: str, owner: Recording) -> Config:
     if analog_count == 0:
         raise owner.error("holds no analog channels")
     analogs = [_analog(lines, position + 1) for position in range(analog_count)]
-    for _ in range(status_count):
-        lines.take("its status channels")
+    statuses = [lines.take("its status channels") for _ in range(status_count)]
 
     # The line frequency may be empty, which leaves one single value before the rates, not two.
     single = [lines.take("the line frequency")]
@@ -170,10 +182,11 @@ def parse_config(text: str, owner: Recording) -> Config:
         heading[0],
         revision,
         analogs,
-        status_count,
+        [cells[1] if len(cells) > 1 and cells[1] else cells[0] for cells in statuses],
         nominal if 1 <= nominal <= 1e4 else None,
         rates,
         start and start.plus(-offset),
+        _seconds_between(dates[0], dates[1], revision == "1991") if len(dates) > 1 else None,
         data_format,
         (multiplier if multiplier > 0 else 1) * (1e-9 if in_nanoseconds else 1e-6),
     )

@@ -1,14 +1,18 @@
 """A record's files and its samples."""
 
+import dataclasses
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from ....checks import InputError
 from ....reports import Array
 from ...clips import on_rail
 from ...nominal import GRIDS
+from ...recording import MOST_CHANGES, Digital
 from ...timing.timed import TimedRecording
 from ...timing.timeline import Timeline, TimelineError, fit_timeline
 from ..text.encoding import decode, detect_encoding
@@ -33,6 +37,8 @@ def sibling(path: Path, suffix: str) -> Path | None:
 class Comtrade(TimedRecording):
     """The analog channels of a .cfg with its .dat, or of a .cff, scaled and without skew."""
 
+    is_fault_record = True
+
     def __init__(self, path: Path, sample_rate: float | None = None) -> None:
         super().__init__(str(path))
         text, self._data, self._offset, lines_before = self._locate(path)
@@ -41,6 +47,7 @@ class Comtrade(TimedRecording):
         self.details["station"] = config.station
         self.channels = [analog.channel for analog in config.analogs]
         self.start, self.nominal = config.start, config.nominal
+        self.trigger = config.trigger
         self._sample_type = FORMATS[config.format]
         with self._data.open("rb") as file:
             file.seek(self._offset)
@@ -95,6 +102,46 @@ class Comtrade(TimedRecording):
                     stored, low, high, 1 if is_whole else 1e-6 * (high - low), per_cycle
                 )
         return found
+
+    def resolution(self, column: int) -> float:
+        return abs(self._config.analogs[column].gain) if self._holds_whole_numbers[column] else 0
+
+    @cached_property
+    def _holds_whole_numbers(self) -> Array:
+        if self._sample_type is not None:
+            return np.full(len(self.channels), self._config.format != "FLOAT32")
+        raw = next(self._text.read(range(2, 2 + len(self.channels))))
+        return (np.nan_to_num(raw) % 1 == 0).all(axis=0)
+
+    def digitals(self) -> list[Digital]:
+        found: list[Digital] = []
+        last = np.empty(0)
+        for times, states in self.with_times(self._status_rows()):
+            if not found:
+                last = states[0]
+                found = [
+                    Digital(name, bool(state), [])
+                    for name, state in zip(self._config.status_names, last, strict=True)
+                ]
+            has_changed = states != np.vstack([last, states[:-1]])
+            for column in np.flatnonzero(has_changed.any(axis=0)):
+                changes = found[column].changes
+                changes += times[has_changed[:, column]][: MOST_CHANGES - len(changes)].tolist()
+            last = states[-1]
+        return found
+
+    def _status_rows(self) -> Iterator[Array]:
+        count, first = self._config.status_count, 2 + len(self.channels)
+        if count and self._sample_type is not None:
+            for rows in self._binary_rows():
+                words = np.ascontiguousarray(rows["status"]).view(np.uint8)
+                yield np.unpackbits(words, axis=1, count=count, bitorder="little")
+        elif count:
+            text = dataclasses.replace(self._text, width=first + count)
+            try:
+                yield from (block > 0 for block in text.read(range(first, first + count)))
+            except InputError:
+                self.warn("its rows lack some of the status channels, so those are left out")
 
     def stamps(self) -> Iterator[Array]:
         return (block * self._config.tick for block in unwrapped(self._raw_stamps()))

@@ -20,6 +20,15 @@ def _decodes(head: bytes, encoding: str) -> bool:
     return True
 
 
+def _is_dos_cyrillic(head: bytes) -> bool:
+    """Its capitals lie where Windows has punctuation, and it has no letters from 0xB0 to 0xDF."""
+    high = re.sub(rb"[\x00-\x7f]", b"", head)
+    has_words = re.search(rb"[\x80-\xaf\xe0-\xf1]{3}", head)
+    return bool(has_words and re.search(rb"[\x80-\xa7]", high)) and not re.search(
+        rb"[\xb0-\xdf\xf2-\xf7\xf9-\xfb\xfd-\xff]", high
+    )
+
+
 def detect_encoding(head: bytes) -> str:
     """From a file's first bytes. General detectors need more text than a few channel names."""
     for mark, encoding in _MARKS:
@@ -35,6 +44,8 @@ def detect_encoding(head: bytes) -> str:
     if _decodes(head, "utf-8"):
         return "utf-8"
 
+    if _is_dos_cyrillic(head):
+        return "cp866"
     words = re.findall(rb"[\x80-\xff]+", head)
     # Western accents come one or two at a time among ASCII letters; other scripts make whole words.
     accents = re.findall(
