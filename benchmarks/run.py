@@ -15,6 +15,7 @@ BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
         throughput.tracker,
+        throughput.record,
         commands.track,
         throughput.estimators,
         throughput.own_estimator,

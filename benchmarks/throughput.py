@@ -76,6 +76,16 @@ def tracker(folder: Path) -> Iterator[Row]:
     )
 
 
+def record(folder: Path) -> Iterator[Row]:
+    samples, seconds = np.tile(mains(4800, 3), (60, 1)), 600
+    (taken,) = best_of(3, lambda: gridfreq.track(samples, 4800, profile="record"))
+    work = "track(), record, three phases at 4800 samples/s"
+    speed = seconds / taken
+    yield Row(
+        work, f"{taken:.2f} s", f"{seconds} s", f"{speed:.0f}", "at least 1000", speed >= 1000
+    )
+
+
 def estimators(folder: Path) -> Iterator[Row]:
     path, count = folder / "slow.f32", 20_000_000
 

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 import soundfile
@@ -33,3 +34,17 @@ def wav(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    # As root Chromium has no sandbox. It resolves no name, so a page cannot lean on the internet.
+    for flag in ("headless=new", "no-sandbox", "window-size=1200,2400", "disable-dev-shm-usage"):
+        options.add_argument(f"--{flag}")
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    service = webdriver.chrome.service.Service(shutil.which("chromedriver"))
+    with webdriver.Chrome(service=service, options=options) as driver:
+        yield driver

@@ -2,19 +2,25 @@
 
 import csv
 import io
+import logging
+import os
 import subprocess
 import sys
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, gridfreq
 from gnuradio.gridfreq import _native
+from gnuradio.gridfreq.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(_native.__file__).parents[3]
 RECORDINGS = ROOT.parent / "shared" / "recordings"
+INPUTS = RECORDINGS.parent / "inputs"
 GRIDFREQ = [sys.executable, "-m", "gnuradio.gridfreq"]
 needs_recordings = pytest.mark.skipif(
     not RECORDINGS.is_dir(), reason=f"the public recordings are not in {RECORDINGS}"
@@ -39,14 +45,40 @@ def angle_between(a, b):
     return np.abs(np.angle(np.exp(1j * (a - b))))
 
 
-def command(*arguments, **options):
-    return subprocess.run(
-        [*GRIDFREQ, *map(str, arguments)],
-        capture_output=True,
-        text="input" not in options,
-        timeout=250,
-        **options,
-    )
+def command(*arguments, cwd=".", **options):
+    """Runs in this process, which saves the imports, unless an option needs one of its own."""
+    arguments = [*map(str, arguments)]
+    if options:
+        text = "input" not in options
+        return subprocess.run(
+            GRIDFREQ + arguments, capture_output=True, text=text, timeout=250, cwd=cwd, **options
+        )
+    with ExitStack() as undo:
+        log = logging.getLogger("gridfreq")
+        undo.callback(vars(log).update, handlers=log.handlers, propagate=log.propagate)
+        undo.callback(os.chdir, os.getcwd())
+        os.chdir(cwd)
+        files = [undo.enter_context(_captured(1, redirect_stdout))]
+        files += [undo.enter_context(_captured(2, redirect_stderr))]
+        try:
+            code = main(arguments)
+        except SystemExit as exit:
+            code = exit.code
+        for file in files:
+            file.seek(0)
+        return subprocess.CompletedProcess(arguments, code, *(file.read() for file in files))
+
+
+@contextmanager
+def _captured(descriptor, redirect):
+    saved = os.dup(descriptor)
+    with TemporaryFile("w+", buffering=1, errors="backslashreplace") as file, redirect(file):
+        os.dup2(file.fileno(), descriptor)
+        try:
+            yield file
+        finally:
+            os.dup2(saved, descriptor)
+            os.close(saved)
 
 
 def python(code, **options):

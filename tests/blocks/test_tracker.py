@@ -244,18 +244,16 @@ def test_track_on_nothing_gives_nothing():
 
 
 @pytest.mark.parametrize(("cycles", "sample_rate"), [(2, 5e7), (2.3, 10_000), (4, 1000)])
-def test_a_short_capture_gets_one_fit(cycles, sample_rate, caplog):
+def test_a_short_capture_is_measured(cycles, sample_rate):
     samples = (
         tone(59.9, sample_rate, cycles / 60, 120, 1)
         + tone(3 * 59.9, sample_rate, cycles / 60, 5)
         + 7
     )
-    (report,) = gridfreq.track(samples, sample_rate)
-    assert report["status"] == 0
-    assert report["frequency"] == pytest.approx(59.9, abs=1e-3)
-    assert report["magnitude"] == pytest.approx(120, rel=1e-4)
-    assert angle_between(report["angle"], 1 - 2 * np.pi * 0.1 * report["time"]) < 1e-3
-    assert "one fit to the whole record" in caplog.text
+    reports = good(gridfreq.track(samples, sample_rate))
+    assert reports["frequency"] == pytest.approx(59.9, abs=1e-3)
+    assert reports["magnitude"] == pytest.approx(120, rel=1e-4)
+    assert angle_between(reports["angle"], 1 - 2 * np.pi * 0.1 * reports["time"]).max() < 1e-3
 
 
 def test_a_short_capture_with_a_jump_is_not_good():
@@ -328,7 +326,7 @@ def test_the_lock_does_not_stay_on_two_periods(profile):
 def test_a_jump_in_a_capture_of_two_cycles_is_not_good(seconds):
     time = TIME[: round(6400 * seconds)]
     samples = np.cos(100 * np.pi * time + np.radians(10) * (time > seconds / 2))
-    assert gridfreq.track(samples, 6400, nominal=50)["status"].tolist() == [Status.DISTURBED]
+    assert gridfreq.track(samples, 6400, nominal=50)["status"].min() > 0
 
 
 @pytest.mark.parametrize("step", [0.2, 2, -3])

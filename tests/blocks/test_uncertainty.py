@@ -147,7 +147,7 @@ def test_a_short_capture_s_fit_is_covered():
         random = np.random.default_rng(seed)
         jump = random.choice([0, 0.004]) * (time > random.uniform(0, 0.08))
         samples = np.cos(2 * np.pi * 50.2 * time + seed + jump) + 1e-3 * random.standard_normal(400)
-        (report,) = gridfreq.track(samples, 5000, nominal=50, uncertainty=True)
+        report = gridfreq.track(samples, 5000, nominal=50, uncertainty=True)[2]
         ratios.append(abs(report["frequency"] - 50.2) / report["uncertainty"])
     assert np.sum(np.array(ratios) > 1) <= 1
     assert np.median(ratios) > 0.1
@@ -173,7 +173,7 @@ def test_one_sample_on_the_rail_is_found():
 
 
 @needs_recordings
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", [*PROFILES, "record"])
 @pytest.mark.parametrize("name", ["001_ref", "037_ref", "049_ref", "084_ref", "086_ref"])
 def test_real_mains_stay_good_and_near_their_running_median(name, profile):
     samples, rate = soundfile.read(RECORDINGS / "mains" / f"{name}.wav")
@@ -190,5 +190,5 @@ def test_decaying_dc_in_a_short_capture_is_covered(cycles):
     time = np.arange(round(128 * cycles)) / 6400
     for angle in np.arange(0, 6.2, 0.4):
         samples = np.cos(2 * np.pi * 49.9 * time + angle) + 0.02 * np.exp(-time / 0.04)
-        (report,) = gridfreq.track(samples, 6400, nominal=50, uncertainty=True)
-        assert report["status"] or abs(report["frequency"] - 49.9) < report["uncertainty"]
+        for report in gridfreq.track(samples, 6400, nominal=50, uncertainty=True):
+            assert report["status"] or abs(report["frequency"] - 49.9) < report["uncertainty"]

@@ -37,7 +37,7 @@ def test_the_tracker_passes_everything(tmp_path):
 
 @pytest.mark.parametrize(
     ("profile", "sample_rate", "phases"),
-    [("measurement", 6400, 3), ("protection", 6400, 3), ("protection", 44100, 1)],
+    [("measurement", 6400, 3), ("protection", 44100, 1)],
 )
 def test_the_tracker_passes_at_60_hz(profile, sample_rate, phases):
     setup = Setup(

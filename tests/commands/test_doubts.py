@@ -65,13 +65,13 @@ def test_compare_scores_the_estimates_that_it_flags(wav):
 
 
 @needs_recordings
-@pytest.mark.parametrize("profile", ["measurement", "protection"])
+@pytest.mark.parametrize("profile", ["measurement", "protection", "record"])
 def test_a_dead_station_has_no_good_report(profile):
-    found = statuses(
-        command("track", RECORDINGS / "comtrade/dead-station/converter.cfg", "--profile", profile)
-    )
-    assert len(found) > 90
-    assert "ok" not in found
+    path = RECORDINGS / "comtrade/dead-station/converter.cfg"
+    for channel in [(), *(("--channels", number) for number in range(1, 13))]:
+        result = command("track", path, "--profile", profile, *channel)
+        assert "ok" not in statuses(result)
+        assert len(statuses(result)) > 90 or "no signal" in result.stderr
 
 
 @pytest.mark.parametrize(

@@ -21,9 +21,22 @@ def test_harmonics(wav, tmp_path):
 
 
 def test_harmonics_says_how_long_a_recording_must_be(wav):
-    result = command("harmonics", wav(tone(50, 8000, 0.1, 0.5)))
+    result = command("harmonics", wav(tone(50, 8000, 0.1, 0.5)), "--method", "iec")
     assert (result.returncode, result.stdout) == (2, "")
     assert "must be at least 0.4" in result.stderr
+    result = command("harmonics", wav(tone(50, 8000, 0.015, 0.5)))
+    assert (result.returncode, "too short" in result.stderr) == (2, True)
+
+
+def test_harmonics_fits_four_cycles(wav):
+    samples = sum(
+        tone(n * 59.8, 8000, 4 / 60, rms, n) for n, rms in ((1, 0.5), (2, 0.01), (7, 0.02))
+    )
+    result = command("harmonics", wav(samples, subtype="FLOAT"))
+    (row,) = table(result.stdout)
+    found = [float(row[name]) for name in ("frequency_hz", "h1_rms", "h2_rms", "h3_rms", "h7_rms")]
+    assert found == pytest.approx([59.8, 0.5, 0.01, 0, 0.02], abs=1e-4)
+    assert "least-squares fit" in result.stderr
 
 
 def test_events(wav):

@@ -306,7 +306,7 @@ def test_values_equal_those_of_another_reader(name):
     [
         ("strathmore-275kv/test1.cfg", "LINE ULA", 49.886, 0.001, 49.9, 49.87),
         ("sepam-s40/4.CFG", "U21", 81.4, 0.2, 78, 84),
-        # A sixth of this swing is disturbed, for real switching, and that moves the median.
+        # Part of this swing is disturbed, for real switching, and that moves the median.
         ("ru-110kv-dfr/2.cfg", "Ua_1СШ-110_ТН_110кВ", 49.87, 0.02, 47.8, 51.3),
         ("ru-83rates/1.cfg", "UA", 50.028, 0.005, 50.1, 50),
         ("ge-c60/3.cfg", "F5-VA", 50.035, 0.005, 50.1, 50),

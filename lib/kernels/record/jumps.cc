@@ -52,12 +52,20 @@ struct StepTest {
 /// size of those that are less clear, round their places.
 int clearest_jump(const PhaseSeries& series, const Vector& values, double least, double narrowing,
                   Vector& doubts) {
-    static const std::array tests{StepTest(14, 14, 1), StepTest(28, 28, 2),  StepTest(7, 28, 1),
-                                  StepTest(28, 7, 1),  StepTest(64, 64, 3),  StepTest(20, 64, 2),
-                                  StepTest(64, 20, 2), StepTest(140, 140, 3)};
+    static const std::array tests{StepTest(14, 14, 1), StepTest(28, 28, 2),   StepTest(7, 28, 1),
+                                  StepTest(28, 7, 1),  StepTest(64, 64, 3),   StepTest(20, 64, 2),
+                                  StepTest(64, 20, 2), StepTest(140, 140, 3), StepTest(8, 8, 1),
+                                  StepTest(5, 14, 1),  StepTest(14, 5, 1)};
     for (const StepTest& test : tests) {
+        // The last are for a stretch too short for the others. Its parts would be too short to
+        // measure.
+        const bool only_doubts = test.left + test.right < 20;
+        if (only_doubts && series.size() > 6 * points_per_cycle)
+            break;
         if (&values == &series.log_amplitude && test.left + test.right > 60)
             break; // a step in level that needs a longer window is too small to count
+        const double doubted_errors =
+            only_doubts ? threshold::short_jump_errors : threshold::doubted_jump_errors;
         const double of_ripple = ripple_gain(test.filter, narrowing);
         int best = -1;
         double best_score = square(threshold::jump_errors);
@@ -67,7 +75,7 @@ int clearest_jump(const PhaseSeries& series, const Vector& values, double least,
             const double size = dot(test.filter.data(), points, test.filter.size());
             const double score =
                 square(size) / (test.noise * series.noise[n] + of_ripple * series.ripple[n]);
-            if (!(score > square(threshold::doubted_jump_errors) && std::abs(size) > least))
+            if (!(score > square(doubted_errors) && std::abs(size) > least))
                 continue;
             // Modulation, a ramp's corner and the flank of a jump nearby are no step.
             const double misfit = test.with_step.misfit(points),
@@ -76,7 +84,7 @@ int clearest_jump(const PhaseSeries& series, const Vector& values, double least,
                          of_one_term = noise * 2 * points_per_cycle / test.filter.size();
             if (!(misfit < threshold::most_jump_misfit * noise))
                 continue;
-            if (score > best_score && misfit < smooth)
+            if (score > best_score && misfit < smooth && !only_doubts)
                 best = n, best_score = score;
             if (misfit < smooth + threshold::doubted_jump_misfit * of_one_term)
                 doubts[n] = std::max(doubts[n], std::abs(size));

@@ -177,10 +177,11 @@ std::vector<Smoother::Fit> Smoother::fits(const PhaseSeries& series, const std::
         }
         // A jump at the knot counts most, as about its size over half the reach.
         double of_jump = threshold::hidden_jump * std::sqrt(series.noise[n]);
+        const double shortness = std::max(scale.reach / (0.8 * series.size()), 1.0);
         for (const int place : doubted)
             if (std::abs(place - n) < scale.reach)
                 of_jump =
-                    std::max(of_jump, series.doubted_jumps[place] *
+                    std::max(of_jump, shortness * series.doubted_jumps[place] *
                                           bell((place - n) / static_cast<double>(scale.reach)));
         fit.uncertainty = std::hypot(fit.uncertainty, 2 * of_jump / scale.reach);
         fit.slope = fit.polynomial(fit.degree)[1];

@@ -48,6 +48,8 @@ constexpr double least_step = 0.07;
 /// A jump of this many standard errors counts in the uncertainty, if a smooth curve does not fit
 /// better by this many terms' worth.
 constexpr double doubted_jump_errors = 3, doubted_jump_misfit = 3;
+/// The same in a stretch of a few cycles, where the jump itself raises the noise.
+constexpr double short_jump_errors = 1.8;
 /// What a step may leave of the phase, over the noise's power.
 constexpr double most_jump_misfit = 4;
 

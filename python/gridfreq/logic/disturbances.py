@@ -11,6 +11,7 @@ from ..reports import Array, runs
 # Shares of the level before, as in EN 50160, and IEC 61000-4-30's hysteresis.
 _DIP, _SWELL, _INTERRUPTION, _HYSTERESIS = 0.9, 1.1, 0.05, 0.02
 _LONGEST_JUMP = 10  # cycles between two stretches, over which the frequency is taken to hold
+_LEAST_JUMP = 0.1  # degrees
 _MOST_CHANGE = 0.01  # of the frequency, across a jump
 
 
@@ -70,10 +71,6 @@ def jumps(stretches: Array) -> Iterator[Jump]:
         if seconds * hertz <= _LONGEST_JUMP and change <= _MOST_CHANGE * hertz:
             turns = first["turns"] - last["turns"] - hertz * seconds
             doubt = (change + before["uncertainty"] + after["uncertainty"]) / 2 * seconds
-            yield Jump(
-                before["stop"],
-                after["start"],
-                360 * (turns - round(turns)),
-                360 * doubt,
-                first["magnitude"] / last["magnitude"],
-            )
+            degrees, level = 360 * (turns - round(turns)), first["magnitude"] / last["magnitude"]
+            if abs(degrees) > max(360 * doubt, _LEAST_JUMP):
+                yield Jump(before["stop"], after["start"], degrees, 360 * doubt, level)

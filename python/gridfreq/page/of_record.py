@@ -7,7 +7,7 @@ import numpy as np
 
 from ..logic.disturbances import Excursion, excursions, jumps
 from ..records import SEQUENCES, PhasorSurvey
-from ..reports import Array, as_rows, has_measured, with_extras
+from ..reports import Array, as_rows, has_measured, runs, with_extras
 from ..sinks.summary import STRETCH_HEADINGS, stretch_cells
 from ..sinks.trend import ReportTrend, Trend
 from ..sources.naming import Kind, kind_of, unit_scale
@@ -51,8 +51,8 @@ class _RecordPage:
         self._times, self._phasors = survey.reports["time"], survey.all()
         self._magnitudes = np.abs(self._phasors)
         self._main, self._others = self._groups()
-        self._before = self._instant_before()
         self._excursions = self._find_excursions()
+        self._before = self._instant_before()
 
     def _groups(self) -> tuple[list[_Group], list[_Group]]:
         """The measured channels and their counterpart of the other kind; then the rest."""
@@ -95,13 +95,14 @@ class _RecordPage:
         return main, [g for g in rest if g not in main]
 
     def _instant_before(self) -> int:
-        """A cycle and a half before the first stretch ends, or its middle."""
+        """A cycle and a half before the first break or dip, or half way to it."""
         if len(self._survey.stretches) == 0:
             return len(self._times) // 2
         first = self._survey.stretches[0]
-        return self._nearest(
-            max(first["stop"] - 1.5 / first["frequency"], (first["start"] + first["stop"]) / 2)
+        stop = min(
+            [first["stop"], *(e.start for e in self._excursions if e.start > first["start"])]
         )
+        return self._nearest(max(stop - 1.5 / first["frequency"], (first["start"] + stop) / 2))
 
     def _nearest(self, time: float) -> int:
         return int(np.argmin(np.abs(self._times - time)))
@@ -135,27 +136,29 @@ class _RecordPage:
         after = max(
             self._nearest(self._times[after] - 0.5 / self._source.nominal), int(np.argmax(later))
         )
-        fault = self._fault_levels()
-        during = int(np.argmax(np.where(later, np.nan_to_num(fault, nan=-np.inf), -np.inf)))
-        holding = stretches[
-            (stretches["start"] <= self._times[during]) & (stretches["stop"] >= self._times[during])
-        ]
-        if len(holding) and holding[0]["stop"] - holding[0]["start"] < 0.5:
-            during = self._nearest((holding[0]["start"] + holding[0]["stop"]) / 2)
+        fault = np.where(later, np.nan_to_num(self._fault_levels()), 0)
+        # The first fault, should a reclosure meet a second.
+        is_deep = fault >= fault.max() / 2
+        start, stop = next(run for run in runs(is_deep) if is_deep[run[0]])
+        during = start + int(np.argmax(fault[start:stop]))
+        for stretch in stretches[1:]:
+            if stretch["start"] <= self._times[during] <= stretch["stop"] < stretch["start"] + 0.2:
+                during = self._nearest((stretch["start"] + stretch["stop"]) / 2)
         return {"Before": self._before, "During": during, "After": after}
 
     def _fault_levels(self) -> Array:
         """The largest current, if that rises by half. Else the first break's change of voltage."""
         for group in self._main:
             levels = self._magnitudes[:, group.phases].max(axis=1)
-            if group.kind is Kind.CURRENT and np.fmax.reduce(levels) > 1.5 * levels[self._before]:
-                return levels
+            load = np.fmax.reduce(levels[: self._before + 1])
+            if group.kind is Kind.CURRENT and np.fmax.reduce(levels) > 1.5 * load:
+                return levels - load
         levels = self._magnitudes[:, self._main[0].phases]
         start = (
             self._excursions[0].start if self._excursions else self._survey.stretches[1]["start"]
         )
         is_early = (self._times >= start) & (self._times <= start + 2.5 / self._source.nominal)
-        return np.where(is_early, np.abs(levels - levels[self._before]).max(axis=1), -1)
+        return np.where(is_early, np.abs(levels - levels[self._before]).max(axis=1), 0)
 
     def _diagrams(self) -> str:
         instants, names, figures = self._instants(), self._survey.names, []
@@ -355,7 +358,7 @@ class _RecordPage:
         )
         before = self._survey.reports[self._before : self._before + 1]
         if (len(stretches) > 1 or self._excursions) and has_measured(before)[0]:
-            facts["Before the first break"] = (
+            facts["Before the disturbance"] = (
                 f"{before['frequency'][0]:.4f} ± {before['uncertainty'][0]:.4f} Hz, at "
                 f"{before['time'][0]:.3f} s"
             )

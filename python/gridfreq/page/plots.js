@@ -2,7 +2,7 @@
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const LEFT = 72, RIGHT = 12, TOP = 6, FOOT = 20, DIGITAL_ROW = 18, MISSING = -32768;
+const LEFT = 72, RIGHT = 22, TOP = 6, FOOT = 20, DIGITAL_ROW = 18, MISSING = -32768;
 let view = data.span.slice(), cursor = null, selection = null, isDue = false;
 
 function unpacked(text, Type) {
@@ -210,8 +210,10 @@ class Panel {
     for (let n = set ? 0 : 1; n + 1 < edges.length; n += 2)
       pen.fillRect(this.x(edges[n]), top + 2, Math.max(this.x(edges[n + 1]) - this.x(edges[n]), 1), DIGITAL_ROW - 4);
     pen.fillStyle = "#1b1f23";
-    pen.textAlign = "left";
-    pen.fillText(name, LEFT + 4, top + DIGITAL_ROW - 5);
+    // Names keep clear of the first changes.
+    const isLeft = this.x(this.digitals[0].changes[0]) > this.width / 3;
+    pen.textAlign = isLeft ? "left" : "right";
+    pen.fillText(name, isLeft ? LEFT + 4 : this.width - RIGHT - 4, top + DIGITAL_ROW - 5);
   }
 
   valueText({ t, y, band, digits }) {

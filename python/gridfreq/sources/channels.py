@@ -55,10 +55,10 @@ def _waves(block: Array, sample_rate: float, nominal: float | None) -> list[Wave
 
 
 def _looks(
-    recording: Recording, columns: Sequence[int], nominal: float | None
+    recording: Recording, columns: Sequence[int], nominal: float | None, early_first: bool = True
 ) -> Iterator[tuple[dict[int, Wave], bool]]:
-    """The live channels in a few cycles from before any fault, then in each half second; and which
-    of the two it is."""
+    """The live channels in a few cycles from before any fault, and in each half second; and whether
+    it is the former."""
     most = max(_MOST_BLOCK_VALUES // len(columns), 0.1 * min(recording.sample_rate, 1e7))
     length = int(np.clip(0.5 * recording.sample_rate, 1, most))
     early = early_windows(
@@ -69,7 +69,7 @@ def _looks(
         int(most),
     )
     later = islice(blocks_of(recording.look(columns), length), _MOST_BLOCKS)
-    for blocks, is_early in ((early, True), (later, False)):
+    for blocks, is_early in ((early, True), (later, False))[:: 1 if early_first else -1]:
         for block in blocks:
             waves = zip(columns, _waves(block, recording.sample_rate, nominal), strict=True)
             yield {c: wave for c, wave in waves if _is_live(recording, c, wave, is_early)}, is_early
@@ -210,7 +210,10 @@ def named_columns(recording: Recording, names: str | Sequence[str | int]) -> lis
 
 def in_phase_order(recording: Recording, columns: list[int], nominal: float | None) -> list[int]:
     """With B and C swapped if they turn the wrong way: the positive sequence would be nothing."""
-    looks = _looks(recording, columns, nominal) if len(columns) == 3 else ()
+    # A slow machine's harmonic, which turns the other way, is all that a few cycles would show.
+    looks = (
+        _looks(recording, columns, nominal, recording.is_fault_record) if len(columns) == 3 else ()
+    )
     if live := next((live for live, _ in looks if len(live) == 3), None):
         zero, positive, negative = _sequences([live[column] for column in columns])
         if negative > 2 * max(positive, zero):

@@ -51,15 +51,9 @@ class Input:
         self, recording: Recording, options: InputOptions, columns: list[int] | None = None
     ) -> None:
         self.recording, self._options = recording, options
-        recording.span = options.span
-        if (
-            options.span[0]
-            and not recording.live
-            and not any(len(c.samples) for c in recording.look([0]))
-        ):
-            raise recording.error(
-                f"has no samples from {options.span[0]:g} s on that are before --to"
-            )
+        self._choose_span()
+        if recording.is_fault_record:  # its healthy part may lie outside the span
+            recording.span = 0, math.inf
         #: seconds from the recording's first sample to the span's, once that is read
         self.offset = 0.0
         hint = options.nominal or (None if recording.nominal in GRIDS else recording.nominal)
@@ -70,6 +64,13 @@ class Input:
         self.phases = len(self.columns)
         self.sample_rate = recording.sample_rate
         self.nominal = options.nominal or self._find_nominal()
+        recording.span = options.span
+
+    def _choose_span(self) -> None:
+        recording = self.recording
+        start, _ = recording.span = self._options.span
+        if start and not recording.live and not any(len(c.samples) for c in recording.look([0])):
+            raise recording.error(f"has no samples between --from {start:g} and --to or its end")
 
     def _find_nominal(self) -> float:
         recording = self.recording
