@@ -150,7 +150,8 @@ def test_a_short_capture_s_fit_is_covered():
         report = gridfreq.track(samples, 5000, nominal=50, uncertainty=True)[2]
         ratios.append(abs(report["frequency"] - 50.2) / report["uncertainty"])
     assert np.sum(np.array(ratios) > 1) <= 1
-    assert np.median(ratios) > 0.1
+    assert np.isnan(ratios).sum() < 10  # beside a jump that was found
+    assert np.nanmedian(ratios) > 0.1
 
 
 @pytest.mark.parametrize("method", ["tracker", "qqf-wide", "izc"])

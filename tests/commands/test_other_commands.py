@@ -1,3 +1,4 @@
+import comtrade
 import numpy as np
 import pytest
 from gnuradio import gridfreq
@@ -73,7 +74,10 @@ def test_info_shows_names_as_text(tmp_path):
 
 
 def test_demo(tmp_path):
+    (tmp_path / "mains.wav").write_text("mine")
     result = command("demo", cwd=tmp_path)
+    assert (tmp_path / "mains.wav").read_text() == "mine"
+    assert comtrade.load(str(tmp_path / "fault.cfg")).total_samples == 2400
     assert float(result.stderr.split("good report: ")[1].split()[0]) < 10
     assert column(table((tmp_path / "gridfreq-demo.csv").read_text())).min() < 49.5
     assert (tmp_path / "gridfreq-demo.png").exists()

@@ -9,6 +9,7 @@ import pytest
 from gnuradio import gridfreq
 from gnuradio.gridfreq import arrays
 from gnuradio.gridfreq.blocks import python_estimator
+from gnuradio.gridfreq.sources.practice_files import leave_practice_files
 from helpers import ROOT, tone
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,7 +29,7 @@ def snippets(language):
 @pytest.fixture
 def folder(wav, tmp_path, monkeypatch):
     """What the manual assumes that its reader has."""
-    wav(tone(50.02, 8000, 21, 0.3))
+    leave_practice_files(tmp_path, tone(50.02, 8000, 21), 8000)
     wav(name="archive/monday.wav")
     (tmp_path / "run").symlink_to(ROOT / "run")
     (tmp_path / "examples").symlink_to(ROOT / "examples")

@@ -1,6 +1,7 @@
-"""Track a simulated grid event, and write a CSV and a plot."""
+"""Track a simulated grid event, write a CSV and a plot, and leave files to practise on."""
 
 import argparse
+from pathlib import Path
 
 from .terminal import say
 
@@ -26,6 +27,7 @@ def run(options: argparse.Namespace) -> int:
     from ..sinks.summary import Summary
     from ..sinks.tables import REPORT_COLUMNS, TableWriter
     from ..sinks.trend import ReportTrend
+    from ..sources.practice_files import leave_practice_files
     from ..sources.waveform import Waveform
 
     require_plot_path(options.plot)
@@ -42,9 +44,8 @@ def run(options: argparse.Namespace) -> int:
         harmonics={3: 0.02, 5: 0.04, 7: 0.02},
         snr_db=65,
     )
-    reports = track(
-        event.samples(_SAMPLE_RATE, _SECONDS), _SAMPLE_RATE, uncertainty=True, explain=True
-    )
+    samples = event.samples(_SAMPLE_RATE, _SECONDS)
+    reports = track(samples, _SAMPLE_RATE, uncertainty=True, explain=True)
     summary, trend = Summary(50), ReportTrend()
     for writer in (TableWriter(LogFile(options.output), REPORT_COLUMNS), summary, trend):
         writer.write(reports, ZERO)
@@ -58,4 +59,6 @@ def run(options: argparse.Namespace) -> int:
         say(line)
     say(f"worst error of a good report: {1e3 * worst:.2f} mHz")
     say(f"wrote {options.output} and {options.plot}")
+    if names := leave_practice_files(Path(), samples, _SAMPLE_RATE):
+        say(f"left the simulated {' and '.join(names)}, for the manual's commands")
     return 0
