@@ -65,5 +65,5 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON) # which also has dpkg run ldconfig
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "gnuradio, python3-numpy, python3-scipy, python3-matplotlib, python3-dateutil, python3-soundfile, python3-tqdm")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-distributed)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, ffmpeg, python3-openpyxl")
 include(CPack)

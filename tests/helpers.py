@@ -48,7 +48,10 @@ def angle_between(a, b):
 def command(*arguments, cwd=".", **options):
     """Runs in this process, which saves the imports, unless an option needs one of its own."""
     arguments = [*map(str, arguments)]
-    if options:
+    is_batch = "--jobs" in arguments or any(
+        Path(cwd, name[:200]).is_dir() for name in arguments[1:] if name
+    )
+    if options or is_batch:  # a batch forks
         text = "input" not in options
         return subprocess.run(
             GRIDFREQ + arguments, capture_output=True, text=text, timeout=250, cwd=cwd, **options

@@ -16,6 +16,7 @@ from .runtime.flowgraph import connect_ports, run
 from .sinks.writer_sink import Collector, Writer, close_all, writer_sink
 from .sources.chunks import Chunk, chunk_source
 from .sources.selection import Input
+from .sources.squares import Square, as_sines
 from .sources.timing.averaging import averaged
 from .sources.timing.pacing import paced
 
@@ -23,6 +24,7 @@ from .sources.timing.pacing import paced
 _FILE_BATCH = 4096
 _SHORT_REPORTS = 40  # every method has settled within this many report intervals, or cycles
 _FEWEST_CHAIN_CYCLES = 8
+_LONG_PIECE = 150  # cycles
 _FASTEST = 1e7  # samples/s that the blocks take
 
 
@@ -56,9 +58,14 @@ class _FromFirstSample:
 
 
 def _run(
-    source: Input, block: Any, writers: Sequence[Writer], realtime: bool = False, **layout: Any
+    source: Input,
+    block: Any,
+    writers: Sequence[Writer],
+    realtime: bool = False,
+    squares: Sequence[Square] = (),
+    **layout: Any,
 ) -> int | None:
-    chunks, rate = _within_reach(source)
+    chunks, rate = _within_reach(source, squares)
     feed = paced(chunks, rate) if realtime else chunks
     batch = 1 if realtime or source.recording.live else _FILE_BATCH
     if source.recording.span[0]:
@@ -66,10 +73,10 @@ def _run(
     return run_block(feed, source.phases, rate, block, writers, batch=batch, **layout)
 
 
-def _within_reach(source: Input) -> tuple[Iterator[Chunk], float]:
+def _within_reach(source: Input, squares: Sequence[Square] = ()) -> tuple[Iterator[Chunk], float]:
     """An oscilloscope's samples as means, at a rate that the blocks take."""
     factor = math.ceil(source.sample_rate / _FASTEST)
-    chunks = source.chunks()
+    chunks = as_sines(source.chunks(), list(squares)) if squares else source.chunks()
     if factor > 1:
         chunks = averaged(chunks, factor, source.recording.clip_level)
     return chunks, source.sample_rate / factor
@@ -89,6 +96,12 @@ def is_short(source: Input, report_rate: float | None = None) -> bool:
     )
 
 
+def _is_in_pieces(source: Input) -> bool:
+    """With gaps so often that a profile which must settle after each would lose a tenth of it."""
+    cycles = (source.length or 0) / source.sample_rate * source.nominal
+    return source.recording.gaps > max(cycles / _LONG_PIECE, 1)
+
+
 def run_tracking(
     source: Input,
     writers: Sequence[Writer],
@@ -102,13 +115,15 @@ def run_tracking(
 ) -> Tracking:
     """Give the writers an input's reports, with every field of `FULL_REPORT`.
 
-    An `Unnamed` profile gives way to ``record`` for a fault record or a short capture. `hold` is
-    that of `ready_chain`.
+    An `Unnamed` profile gives way to ``record`` for a fault record, a short capture or bursts.
+    `hold` is that of `ready_chain`.
     """
     short = is_short(source, report_rate)
     _require_trackable(source, short)
     if isinstance(profile, Unnamed) and not realtime:
-        if method == "tracker" and (short or source.recording.is_fault_record):
+        if method == "tracker" and (
+            short or source.recording.is_fault_record or _is_in_pieces(source)
+        ):
             profile = "record"
         elif (
             source.length is not None
@@ -123,12 +138,14 @@ def run_tracking(
         nominal=source.nominal,
         report_rate=report_rate,
         phases=source.phases,
-        clip_level=source.recording.clip_level,
+        clip_level=0 if source.squares else source.recording.clip_level,
         tolerance=tolerance,
         explain=True,
         hold=hold,
     )
-    number = _run(source, block, writers, realtime, optional=tuple(EXTRA_STREAMS))
+    if source.squares and source.squares[0].pulses_a_cycle == 2:
+        source.recording.warn("it has a pulse each half cycle; taking those for zero crossings")
+    number = _run(source, block, writers, realtime, source.squares, optional=tuple(EXTRA_STREAMS))
     stretches = block.stretches() if method == "tracker" else np.empty(0, STRETCH)
     for times in (
         stretches["start"],

@@ -1,6 +1,12 @@
+import os
+import signal
+import subprocess
+import time
+
 import pytest
 from distributed import LocalCluster
-from helpers import column, command, table, tone
+from gnuradio.gridfreq.cli import workers
+from helpers import GRIDFREQ, column, command, table, tone
 
 
 def check_batch(wav, folder, *options):
@@ -35,3 +41,45 @@ def test_a_folder_on_a_dask_cluster(wav, tmp_path):
         n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
     ) as cluster:
         check_batch(wav, tmp_path, "--scheduler", cluster.scheduler_address)
+
+
+def test_a_worker_that_dies_costs_only_its_own_file(wav, tmp_path):
+    for index in range(6):
+        wav(tone(60 if index == 2 else 50, 2000, 1, 0.3), 2000, f"in/{index}.wav")
+    (tmp_path / "mine.py").write_text(
+        "import os\nfrom gnuradio import gridfreq\n"
+        "class fatal(gridfreq.python_estimator):\n"
+        "    window = 2\n"
+        "    def estimate(self, x):\n"
+        "        return 0 * x[:, 0] + 50 if self.nominal == 50 else os.kill(os.getpid(), 9)\n"
+    )
+    result = command("track", "in", "--method", "mine.py:fatal", "--jobs", 2, cwd=tmp_path)
+    rows = table((tmp_path / "gridfreq-results/summary.csv").read_text())
+    assert [row["error"] for row in rows] == ["", "", "its worker died (Killed)", "", "", ""]
+    assert result.returncode == 2
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_stopping_a_batch_leaves_a_summary_of_all_that_was_done(wav, tmp_path, number):
+    os.mkfifo(tmp_path / "slow")
+    files = ["slow", *(wav(name=f"{index}.wav").name for index in range(3))]
+    with subprocess.Popen(
+        [*GRIDFREQ, "track", *files, "--jobs", "2", "-o", "out"],
+        cwd=tmp_path,
+        start_new_session=True,
+    ) as batch:
+        while not (tmp_path / "out/2.csv").exists():
+            time.sleep(0.02)
+        os.killpg(batch.pid, number) if number == signal.SIGINT else batch.terminate()
+    rows = table((tmp_path / "out/summary.csv").read_text())
+    assert [row["median_hz"][:5] for row in rows[:3]] == ["", "50.02", "50.02"]
+    assert (batch.returncode, len(rows), rows[0]["error"][:8]) == (130, 4, "not done")
+
+
+def test_a_cluster_with_no_workers_is_reported(wav, tmp_path, monkeypatch):
+    from distributed import LocalCluster
+
+    monkeypatch.setattr(workers, "_PATIENCE", 1)
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        result = command("track", wav(), "--scheduler", cluster.scheduler_address, cwd=tmp_path)
+    assert (result.returncode, "has no workers" in result.stderr) == (2, True)

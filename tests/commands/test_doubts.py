@@ -80,3 +80,31 @@ def test_a_dead_station_has_no_good_report(profile):
 def test_a_floating_point_file_that_is_flat_at_full_scale(wav, peak, rail, status):
     path = wav(tone(50, 8000, 1, peak / np.sqrt(2)).clip(-rail, rail), subtype="FLOAT")
     assert statuses(command("track", path))[-1] == status
+
+
+@pytest.mark.parametrize(
+    ("start", "text"),
+    [
+        ("2026-01-31 12:00", "2026-01-31T12:00:00.000000Z"),
+        ("2026-01-31", "lacks the time of day"),
+        ("12:00", "lacks the date"),
+        ("01/02/2026 12:00", "day and month"),
+    ],
+)
+def test_a_start_time_is_taken_or_its_lack_named(wav, start, text):
+    result = command("track", wav(), "--start", start)
+    assert text in result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("suffix", ["png", "xlsx", "json", "csv", "txt", "jsonl"])
+def test_an_output_s_name_that_promises_another_format(wav, tmp_path, suffix):
+    result = command("track", wav(), "-o", tmp_path / f"a.{suffix}")
+    assert ("will hold CSV" in result.stderr) == (suffix in ("png", "xlsx", "json"))
+
+
+@pytest.mark.parametrize("name", ["track", "harmonics", "phasors", "info"])
+@pytest.mark.parametrize("value", [1e300, 0, np.nan])
+def test_no_library_s_warning_reaches_the_user(tmp_path, recwarn, name, value):
+    np.save(tmp_path / "a.npy", value * tone(50, 2000, 1, phases=3))
+    assert command(name, tmp_path / "a.npy", "--sample-rate", 2000).returncode in (0, 2)
+    assert [str(warning.message) for warning in recwarn] == []

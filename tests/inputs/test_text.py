@@ -7,6 +7,7 @@ from gnuradio.gridfreq import REPORT, Status
 from gnuradio.gridfreq.analysis import run_tracking
 from gnuradio.gridfreq.checks import InputError
 from gnuradio.gridfreq.sinks.writer_sink import Collector
+from gnuradio.gridfreq.sources.formats.text.cells import clock_time, number
 from gnuradio.gridfreq.sources.inputs import open_input
 from gnuradio.gridfreq.sources.selection import InputOptions
 from helpers import RECORDINGS, good, needs_recordings
@@ -61,6 +62,12 @@ def assert_right(reports, tolerance=5e-4):
         (["t (ms),v"], "{ms:.3f} ms,{v:.3f} V", "v"),
         (["t,v,note"], '{t:.6f},{v:.3f},"two\nlines"', "v"),
         (["t,v"], "{epoch:.6f},{v:.3f}", "v"),
+        (["Voltage over time", "Samplerate: 3 kHz"], "{v:.2f}", "0"),
+        (["Time (s)  Current (A)  Voltage (V)"], "{t:.6f}  {i:.3f}  {v:.3f}", "Voltage (V)"),
+        (["time\tI(V1)\tV(a)"], "{t:.6e}\t{i:.3f}\t{v:.3f}", "V(a)"),
+        (["v,elapsed"], "{v:.3f},{t:.6f}", "v"),
+        (["Points,6000,6000", "Name,I,U", "Unit,A,V", "Fs,3000,3000"], ",{i:.3f},{v:.3f}", "U"),
+        (["t,v"], "59:{s:09.6f},{v:.3f}", "v"),
         (["when,v"], "2024-02-28T23:59:{s:09.6f}Z,{v:.3f}", "v"),
         (["Date;Time;v"], "28.02.2024;11:59:{s:07.4f} PM;{v:.3f}", "v"),
     ],
@@ -161,24 +168,66 @@ def test_date_times_give_the_start_unless_ambiguous(tmp_path, caplog):
 
 
 @pytest.mark.parametrize(
-    ("row", "message"),
+    ("row", "cause"),
     [
-        ("1.0,1.2.3", "line 3001: '1.2.3' is not a number"),
-        ("1.0", "line 3001: 1 cells"),
-        ("1.0,2,5", "line 3001: 3 cells"),
-        ("0.2,5", "time runs backwards at sample 3001"),
+        ("1.0,1.2.3", "'1.2.3' is not a number"),
+        ("1.0", "'1.0' is not a row of 2 cells"),
+        ("1.0,2,5", "'1.0,2,5' is not a row of 2 cells"),
+        ("0.2,5", "its time is out of order"),
+        ("1000.2,5", "its time is out of order"),
+        (",5", "it has no time"),
     ],
 )
-def test_a_broken_row_is_named(tmp_path, row, message):
+def test_stray_lines_are_counted_and_the_first_named(tmp_path, caplog, row, cause):
     rows = lines("{t:.6f},{v:.3f}")
-    rows[RATE] = row
-    with pytest.raises(InputError, match=message):
+    rows[RATE:RATE] = [row]
+    rows[5000:5000] = ["WiFi lost", "WiFi back"]
+    reports, source = track(tmp_path / "a.csv", rows)
+    assert caplog.messages == [
+        f"{tmp_path}/a.csv: skipped 3 stray lines; the first is line 3001: {cause}"
+    ]
+    assert source.length == len(TIMES)
+    assert_right(reports)
+
+
+def test_a_broken_first_row_is_not_taken_for_the_header(tmp_path, caplog):
+    _, source = track(tmp_path / "a.csv", ["t,v", "#DIV/0!,325.000", *lines("{t:.6f},{v:.3f}")[1:]])
+    assert "line 2: '#DIV/0!' is not a number" in caplog.text
+    assert source.channels[0].name == "v"
+
+
+@pytest.mark.parametrize("junk", ["{t:.6f},E{n}", "x{n}", "{t:.6f}"])
+@pytest.mark.parametrize("is_late", [False, True])
+def test_a_mostly_broken_table_is_refused(tmp_path, junk, is_late):
+    is_broken = np.arange(6000) > 2500 if is_late else np.arange(6000) % 5 > 1
+    rows = np.where(is_broken, lines(junk), lines("{t:.6f},{v:.3f}"))
+    with pytest.raises(
+        InputError, match=r"mostly broken|no table|no column of samples|no time column"
+    ):
         track(tmp_path / "a.csv", rows)
 
 
-def test_a_broken_first_row_is_not_taken_for_the_header(tmp_path):
-    with pytest.raises(InputError, match="line 2: '#DIV/0!' is not a number"):
-        track(tmp_path / "a.csv", ["t,v", "#DIV/0!,325.000", *lines("{t:.6f},{v:.3f}")[1:]])
+def test_a_damaged_cell_keeps_its_place_where_that_is_the_time(tmp_path):
+    rows = lines("{v:.3f}")
+    rows[RATE] = "#VALUE!"
+    reports, source = track(tmp_path / "a.csv", rows, sample_rate=RATE)
+    assert (source.length, reports["status"][50]) == (len(TIMES), Status.GAP)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (["time,v", *lines("{t:.6f},{v:.3f}")[::-1]], "runs backwards; sort"),
+        (["time,v", *lines("{n},{v:.3f}")], "may count samples"),
+        (["time,v", *lines("0,{v:.3f}")], "does not advance"),
+        (lines("{epoch:.6f},{v:.3f}") * 2, "time runs backwards at line 6001"),
+        (["dt,0.001", *lines("{v:.3f}"), "dt,0.002", *lines("{v:.3f}")], "another sample rate"),
+        (["Baud rate: 115200", "Samples: 6000", *lines("{v:.3f}")], "states no rate"),
+    ],
+)
+def test_a_time_that_cannot_be_known(tmp_path, rows, message):
+    with pytest.raises(InputError, match=message):
+        track(tmp_path / "a.csv", rows)
 
 
 def test_without_time_the_rate_must_be_given(tmp_path):
@@ -252,12 +301,92 @@ def test_a_doubtful_rate_is_pointed_out(tmp_path, caplog, content, warning):
     assert warning in caplog.text
 
 
-def test_rows_that_are_often_dropped(tmp_path):
-    times = TIMES[np.random.default_rng(1).random(len(TIMES)) > 0.08]
-    assert_right(track(tmp_path / "a.csv", lines("{t:.6f},{v:.3f}", times))[0])
+@pytest.mark.parametrize(
+    ("share", "together"), [(0.08, 1), (0.02, 1), (0.003, 1), (0.03, 4), (0.04, 30)]
+)
+def test_rows_that_are_often_dropped(tmp_path, share, together):
+    is_kept = np.random.default_rng(1).random(len(TIMES) // together) > share
+    times = TIMES[np.repeat(is_kept, together)]
+    assert_right(track(tmp_path / "a.csv", lines("{t:.6f},{v:.3f}", times))[0], 3e-3)
 
 
 @pytest.mark.parametrize("even_rows", [6000, 40000])
 def test_a_step_that_begins_to_vary_late(tmp_path, even_rows):
     steps = np.r_[np.full(even_rows, 1e-5), np.random.default_rng(1).uniform(5e-5, 4e-4, 5000)]
     assert_right(track(tmp_path / "a.txt", lines("{t:.15e}\t{v:.9e}", np.cumsum(steps)))[0])
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "Samplerate: 3 kHz", "# fs = 3000", "Sampling frequency (kHz),3", "sample_rate_hz=3000",
+        "Abtastrate;3,0 kHz", "SampleRate\t3.000E+03", "Acquired at 3 kS/s", "Sampling at 3 kHz",
+        "Scan Rate: 3,000", "XIncrement,3.3333333e-4", "Sampling interval [us],333.33333",
+        "dt_ms: 0.33333333", "Sample period = 333.33333 µs", "Sampling rate: 0.33333333 ms",
+        "HResolution,3.3333333E-04", "Baud rate 9600, sample rate 3000 Hz",
+    ],
+)  # fmt: skip
+def test_a_rate_under_any_usual_name(tmp_path, setting):
+    assert_right(track(tmp_path / "a.csv", ["Logger 2", setting, "U", *lines("{v:.2f}")])[0])
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ("0.5-101", 0.5e-101), ("1.5d+02", 150), ("-∞", -np.inf), ("+OVER", np.inf),
+        ("59:58.25", 3598.25), ("1:02:03:7", 3723.007), ("01:02:03:250", 3723.25),
+        ("01:02:03.250.500", 3723.2505), ("2026-01-31 12:01", 43260),
+    ],
+)  # fmt: skip
+def test_cells(cell, value):
+    assert (clock_time(cell)[1] if ":" in cell else number(cell)) == pytest.approx(value, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp932", ("時間", "電流", "電圧")),
+        ("cp932", ("t", "チャンネル I", "チャンネル U")),
+        ("cp866", ("Время", "Ток", "Напряжение")),
+        ("cp949", ("시간", "전류", "전압")),
+        ("cp950", ("時間", "電流", "電壓")),
+        ("gbk", ("时间", "电流", "电压")),
+    ],
+)
+def test_names_in_legacy_encodings(tmp_path, encoding, names):
+    rows = [",".join(names), *lines("{t:.6f},{i:.3f},{v:.3f}")]
+    assert track(tmp_path / "a.csv", rows, encoding)[1].channels[0].name == names[2]
+
+
+@pytest.mark.parametrize("mark", ["∞", "inf", "9.9E37"])
+def test_over_range_is_clipping(tmp_path, mark):
+    cells = [f"{'-' * int(v < 0)}{mark}" if abs(v) > 320 else v for v in volts(TIMES)]
+    reports, _ = track(
+        tmp_path / "a.csv", [f"{t:.6f},{v}" for t, v in zip(TIMES, cells, strict=True)]
+    )
+    assert set(reports["status"][10:]) == {Status.CLIPPED}
+    assert reports["frequency"][10:] == pytest.approx(FREQUENCY, abs=5e-3)
+
+
+@pytest.mark.parametrize("separator", [",", "\t", " "])
+def test_a_table_that_lies_in_rows(tmp_path, separator):
+    named = {"time": TIMES, "Ia": volts(TIMES) / 40, "Va": volts(TIMES)}
+    rows = [separator.join([name, *map("{:.6f}".format, values)]) for name, values in named.items()]
+    reports, source = track(tmp_path / "a.csv", ["Bench 4", *rows])
+    assert_right(reports)
+    assert source.channels[0].name == "Va"
+
+
+def test_a_header_on_every_page(tmp_path, caplog):
+    rows = lines("{t:.6f}\t{v:.3f}")
+    pages = [
+        [f"\fTransient analysis, page {n}", "time\tv(1)", "-----", *rows[n : n + 55]]
+        for n in range(0, 6000, 55)
+    ]
+    assert_right(track(tmp_path / "a.txt", [line for page in pages for line in page])[0])
+    assert caplog.messages == []
+
+
+def test_a_ripple_is_not_chosen_over_the_mains(tmp_path):
+    rows = [f"{t:.6f},{abs(v):.3f},{v / 40:.3f}" for t, v in zip(TIMES, volts(TIMES), strict=True)]
+    assert track(tmp_path / "a.csv", ["t,V(out),I(R1)", *rows])[1].channels[0].name == "I(R1)"

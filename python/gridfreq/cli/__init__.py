@@ -4,6 +4,7 @@ import argparse
 import logging
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -65,7 +66,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log.handlers, log.propagate = [MessageHandler()], False
     log.setLevel(logging.INFO)
     try:
-        return options.run(options)
+        with warnings.catch_warnings():
+            if not sys.warnoptions:  # a library's, which say nothing that a user could act on
+                warnings.simplefilter("ignore")
+            return options.run(options)
     except BrokenPipeError:  # as into `head`: the reader has what it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return 0

@@ -3,12 +3,9 @@
 import argparse
 import copy
 import logging
-import multiprocessing
 import os
 import signal
-from collections.abc import Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +15,11 @@ from ..checks import InputError, require_count, require_tolerance
 from ..reports import ZERO, with_extras
 from ..sinks.log_file import LogFile
 from ..sinks.tables import TEXT, UNCERTAINTY, Column, TableWriter
-from ..sources.inputs import FOLDER_SUFFIXES, files_of
+from ..sources.formats.catalogue import FOLDER_SUFFIXES, files_of, is_for_a_batch
 from .job import input_options
 from .terminal import progress_bar, say
 from .track_job import track_one
+from .workers import Outcomes, connect, cores, in_processes, on_cluster
 
 _NUMBERS = {
     "duration_s": "%.3f",
@@ -51,12 +49,8 @@ def _find_files(names: list[str], results: Path) -> list[Path]:
             raise InputError(
                 f"{name}: is both an input and the folder for results; name another with -o"
             )
-        files = (
-            file for file in sorted(Path(name).rglob("*")) if file.suffix.lower() in FOLDER_SUFFIXES
-        )
-        found += [
-            file for file in files if file.is_file() and results not in file.resolve().parents
-        ]
+        files = (file for file in sorted(Path(name).rglob("*")) if file.is_file())
+        found += [f for f in files if results not in f.resolve().parents and is_for_a_batch(f)]
     if not found:
         raise InputError(f"{', '.join(names)}: holds no recordings ({' '.join(FOLDER_SUFFIXES)})")
     unique: dict[frozenset[Path], Path] = {}
@@ -106,59 +100,53 @@ def track_file(options: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
     return {**cells, **numbers}, source.recording.warnings
 
 
-@contextmanager
-def _executor(options: argparse.Namespace, files: int) -> Iterator[Executor]:
-    if options.scheduler is None:
-        jobs = require_count(
-            "--jobs",
-            _cores() if options.jobs is None else options.jobs,
-            1,
-            4096,
-        )
-        # No flowgraph has run here yet, so a fork is safe, and spares each worker the imports.
-        pool = ProcessPoolExecutor(
-            min(jobs, files),
-            multiprocessing.get_context("fork"),
-            signal.signal,
-            (signal.SIGINT, signal.SIG_IGN),
-        )
-        try:
-            yield pool
-        finally:
-            pool.shutdown(cancel_futures=True)
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask: apt install python3-distributed, or pip install distributed"
-        ) from None
-    try:
-        client = Client(options.scheduler, timeout=10)
-    except (OSError, ValueError):
-        raise InputError(f"no Dask scheduler answers at {options.scheduler}") from None
-    with client:
-        yield client.get_executor(pure=False)
+def _outcomes(options: argparse.Namespace, jobs: list[argparse.Namespace]) -> Outcomes:
+    if options.scheduler is not None:
+        return on_cluster(track_file, jobs, connect(options.scheduler))
+    most = require_count("--jobs", cores() if options.jobs is None else options.jobs, 1, 4096)
+    return in_processes(track_file, jobs, most)
 
 
-def _summary_row(file: Path, future: Future[tuple[dict[str, Any], list[str]]]) -> Any:
+def _summary_row(file: Path, outcome: Any) -> Any:
     cells: dict[str, Any] = {
         name: "" if _FORMATS.get(name) == TEXT else np.nan for name in _ROW.names or ()
     }
-    try:
-        measured, warnings = future.result()
-    except Exception as error:  # whatever one file does, the rest go on
-        cause = str(error).removeprefix(f"{os.path.abspath(file)}: ") or type(error).__name__
-        measured, warnings = {"error": cause}, []
+    if outcome is None:
+        cells["error"] = "not done: the batch was stopped"
+    elif isinstance(outcome, BaseException):
+        cause = str(outcome).removeprefix(f"{os.path.abspath(file)}: ") or type(outcome).__name__
+        cells["error"] = cause
         say(f"gridfreq: {file}: {cause}")
-    for warning in warnings:
-        say(f"gridfreq: warning: {file}: {warning}")
-    return np.array([tuple({**cells, **measured, "input": str(file)}.values())], _ROW)
+    else:
+        cells |= outcome[0]
+        for warning in outcome[1]:
+            say(f"gridfreq: warning: {file}: {warning}")
+    return np.array([tuple({**cells, "input": str(file)}.values())], _ROW)
 
 
-def _cores() -> int:
-    """Those that this process may use, where the system tells."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _summarise(files: list[Path], outcomes: Outcomes, table: TableWriter, name: str) -> int:
+    """Writes a row for every file, in their order, however the batch ends. Returns the failures."""
+    ended: dict[int, Any] = {}
+    errors: list[str] = []
+
+    def write_next() -> None:
+        row = _summary_row(files[len(errors)], ended.pop(len(errors), None))
+        errors.append(row["error"][0])
+        table.write(row, ZERO)
+
+    try:
+        with closing(outcomes), progress_bar(len(files), "files") as bar:
+            for index, outcome in outcomes:
+                ended[index] = outcome
+                bar.update()
+                while len(errors) in ended:
+                    write_next()
+    finally:
+        while len(errors) < len(files):
+            write_next()
+        table.close()
+        say(f"{errors.count('')} of {len(files)} files tracked; see {name}")
+    return len(files) - errors.count("")
 
 
 def run_batch(options: argparse.Namespace) -> int:
@@ -182,28 +170,17 @@ def run_batch(options: argparse.Namespace) -> int:
     files = _find_files(options.inputs, results)
     stems = _result_stems(files, results, suffixes)
 
-    with _executor(options, len(files)) as executor:
-        results.mkdir(parents=True, exist_ok=True)
-        futures = []
-        for file, stem in zip(files, stems, strict=True):
-            own = copy.copy(options)
-            own.inputs, own.input, own.output = [], os.path.abspath(file), f"{stem}{suffixes[0]}"
-            own.plot = f"{stem}{suffixes[1]}" if options.plot else None
-            futures.append(executor.submit(track_file, own))
-        summary = results / f"summary{suffixes[0]}"
-        table = TableWriter(
-            LogFile(summary),
-            [Column(name, name, f) for name, f in _FORMATS.items()],
-            format,
-            [UNCERTAINTY] * options.uncertainty,
-        )
-        failures = 0
-        with progress_bar(len(files), "files") as bar:
-            for file, future in zip(files, futures, strict=True):
-                row = _summary_row(file, future)
-                failures += bool(row["error"][0])
-                table.write(row, ZERO)
-                bar.update()
-        table.close()
-    say(f"{len(files) - failures} of {len(files)} files tracked; see {os.path.relpath(summary)}")
-    return 2 if failures else 0
+    jobs = [copy.copy(options) for _ in files]
+    for own, file, stem in zip(jobs, files, stems, strict=True):
+        own.inputs, own.input, own.output = [], os.path.abspath(file), f"{stem}{suffixes[0]}"
+        own.plot = f"{stem}{suffixes[1]}" if options.plot else None
+    outcomes = _outcomes(options, jobs)
+    results.mkdir(parents=True, exist_ok=True)
+    summary = results / f"summary{suffixes[0]}"
+    columns = [Column(name, name, f) for name, f in _FORMATS.items()]
+    table = TableWriter(LogFile(summary), columns, format, [UNCERTAINTY] * options.uncertainty)
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return 2 if _summarise(files, outcomes, table, os.path.relpath(summary)) else 0
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,14 +19,51 @@ from ..sinks.plot import require_plot_path
 from ..sinks.summary import STRETCH_HEADINGS, USUAL_RANGE, Summary, stretch_cells
 from ..sinks.tables import Column, TableWriter
 from ..sinks.writer_sink import Writer
+from ..sources.formats.catalogue import files_of
 from ..sources.formats.text.cells import instant
-from ..sources.inputs import files_of, open_input
+from ..sources.inputs import open_input
 from ..sources.live.stream import Stream
+from ..sources.nominal import GRIDS
+from ..sources.recording import log
 from ..sources.selection import Input, InputOptions
 from .terminal import LiveLine, Progress, aligned
 
 _MOST_HELD_BYTES = 32 << 20
 _MOST_STRETCHES = 20
+_PROMISES = {
+    **dict.fromkeys((".png", ".svg", ".pdf", ".jpg", ".jpeg"), "--plot draws a picture"),
+    **dict.fromkeys((".xlsx", ".xls", ".ods"), "a spreadsheet opens a .csv"),
+    **dict.fromkeys((".json", ".jsonl"), "a .jsonl gets a JSON object on each line"),
+    ".html": "gridfreq report makes a page",
+    **dict.fromkeys(
+        [
+            ".csv",
+            ".mat",
+            ".npy",
+            ".npz",
+            ".h5",
+            ".parquet",
+            ".wav",
+            ".cfg",
+            ".xml",
+            ".gz",
+            ".zip",
+            ".db",
+        ],
+        "",
+    ),
+}
+
+
+def _lack_of_start(text: str) -> str:
+    lack = "must be now or a time"
+    if re.fullmatch(r"[\d./-]{8,10}", text.strip()):
+        lack = "lacks the time of day; put all of it in quotes,"
+    elif re.fullmatch(r"\d\d?:\d\d[\d:.]*\w*", text.strip()):
+        lack = "lacks the date; give both,"
+    elif re.match(r"\d\d?/\d\d?/", text):
+        lack = "must not leave day and month in doubt; give a time"
+    return f"{lack} such as 2026-01-31T12:00:00Z or '2026-01-31 12:00', got {text!r}"
 
 
 def input_options(options: argparse.Namespace) -> InputOptions:
@@ -36,9 +74,7 @@ def input_options(options: argparse.Namespace) -> InputOptions:
         except ValueError:
             start = None
         if start is None or not start.is_utc:
-            raise InputError(
-                f"--start must be now or a time such as 2026-01-31T12:00:00Z, got {options.start!r}"
-            )
+            raise InputError(f"--start {_lack_of_start(options.start)}")
     names = (
         "channels",
         "nominal",
@@ -73,6 +109,13 @@ def require_apart(inputs: Sequence[str], outputs: Sequence[str | Path | None]) -
             )
         if any(_is_same_file(output, other) for other in named[:index]):
             raise InputError(f"{output}: is named for two outputs")
+
+
+def warn_of_name(output: str | None, format: str) -> None:
+    suffix = Path(output or "").suffix.lower()
+    if suffix in _PROMISES and suffix != f".{format}":
+        hint = _PROMISES[suffix] and f"; {_PROMISES[suffix]}"
+        log.warning("%s: will hold %s, whatever its name says%s", output, format.upper(), hint)
 
 
 class _AfterFirstMeasurement:
@@ -124,9 +167,9 @@ class Job:
 
     def table(self, columns: Sequence[Column], extras: Sequence[Column] = ()) -> TableWriter:
         is_json = str(self.options.output).lower().endswith((".jsonl", ".ndjson"))
-        return TableWriter(
-            self._log, columns, self.options.format or ("jsonl" if is_json else "csv"), extras
-        )
+        format = self.options.format or ("jsonl" if is_json else "csv")
+        warn_of_name(self.options.output, format)
+        return TableWriter(self._log, columns, format, extras)
 
     def writers(self, output: Writer) -> list[Writer]:
         """The output, the summary and, on a terminal, a progress bar or a live line."""
@@ -208,9 +251,18 @@ class Job:
                 else "the input is clipping at its declared limits"
             )
         is_usual = np.abs(self.stretches["frequency"] / nominal - 1) < USUAL_RANGE
-        if summary.is_mostly_unusual and not is_usual.any():
+        hertz = summary.frequency.median
+        grids = [self.options.nominal] if self.options.nominal else GRIDS
+        if any(abs(hertz / grid - 2) < USUAL_RANGE for grid in grids):
             warn(
-                f"its frequency, {summary.frequency.median:.2f} Hz, is mostly over "
+                f"its frequency, {hertz:.2f} Hz, is twice the nominal, as from a rectifier, a lamp "
+                f"or hum. Then the mains is at {hertz / 2:.2f} Hz, which --method hum measures"
+            )
+        elif summary.is_mostly_unusual and not is_usual.any():
+            is_far = not self.options.nominal and min(abs(hertz - grid) for grid in GRIDS) > 5
+            warn(
+                f"its frequency, {hertz:.2f} Hz, is "
+                f"{'not near 50 or 60 Hz, and ' * is_far}mostly over "
                 f"{100 * USUAL_RANGE:g} % from the nominal of {nominal:g} Hz. Unless it is a "
                 "machine or an island, this may be another tone, a rectifier's ripple, or a wrong "
                 "--sample-rate or --nominal"
@@ -256,9 +308,9 @@ def open_job(options: argparse.Namespace, quiet: bool = False) -> Iterator[Job]:
     require_apart([options.input, *filter(None, methods)], [options.output, options.plot])
     if options.plot:
         require_plot_path(options.plot)
-    log = LogFile(options.output or "-", append=options.append, daily=options.daily)
+    file = LogFile(options.output or "-", append=options.append, daily=options.daily)
     source = open_input(options.input, input_options(options))
     try:
-        yield Job(options, source, log, quiet)
+        yield Job(options, source, file, quiet)
     finally:
         source.recording.close()

@@ -6,7 +6,10 @@ from collections.abc import Callable
 
 from ..methods import METHODS, PROFILES, Unnamed
 
-INPUT_HELP = "a sound file, COMTRADE record, CSV or raw file; - for standard input; or audio:DEVICE"
+INPUT_HELP = (
+    "a sound or video file, COMTRADE record, table, array or raw file; - for standard input; or "
+    "audio:DEVICE"
+)
 
 
 def add_input(parser: argparse.ArgumentParser, positional: bool = True) -> None:

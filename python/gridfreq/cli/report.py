@@ -20,7 +20,7 @@ def run(options: argparse.Namespace) -> int:
     from ..page.of_record import record_page, survey_for_page
     from ..sinks.log_file import LogFile
     from ..sources.formats.report_log import ReportLog
-    from .job import open_job, require_apart
+    from .job import open_job, require_apart, warn_of_name
 
     def save(page: str) -> None:
         file.write("", page, None)
@@ -28,6 +28,7 @@ def run(options: argparse.Namespace) -> int:
         say(f"wrote {options.output}")
 
     require_apart([options.input], [options.output])
+    warn_of_name(options.output, "html")
     file = LogFile(options.output)
     if log := ReportLog.open(Path(options.input)):
         save(log_page(log, options.from_seconds, options.to_seconds))

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
 
 from ..reports import Array
 from .naming import Kind, ThreePhases, kind_of, named_sets, unit_scale
-from .nominal import blocks_of, early_windows, strongest_tone
+from .nominal import GRIDS, blocks_of, early_windows, strongest_tone
 from .recording import Channel, Recording
 
 _LIVE_SHARE = 0.5
@@ -116,11 +116,21 @@ def three_phase_candidates(
     return named + [ThreePhases(triple, channels[triple[0]].name) for triple in triples]
 
 
-def _best_of(recording: Recording, candidates: list[int], nominal: float | None) -> list[int]:
+def _is_ripple(wave: Wave, nominal: float | None) -> bool:
+    """Of a rectifier."""
+    return any(abs(wave.frequency / grid - 2) < 0.08 for grid in ([nominal] if nominal else GRIDS))
+
+
+def _best_of(
+    recording: Recording, candidates: list[int], nominal: float | None, takes_ripple: bool
+) -> list[int]:
     """The first balanced set where the record is healthy, else the best single channel, if any."""
     sets = three_phase_candidates(recording.channels, candidates)
     single: list[int] = []
     for live, is_early in _looks(recording, candidates, nominal):
+        live = {
+            c: wave for c, wave in live.items() if takes_ripple or not _is_ripple(wave, nominal)
+        }
         if not live:
             continue
         # A disconnected input picks up a faint but clean copy of its neighbours.
@@ -141,6 +151,9 @@ def _best_of(recording: Recording, candidates: list[int], nominal: float | None)
         for columns in triples:
             if {*columns} <= {*strong} and _is_three_phase([live[column] for column in columns]):
                 return list(columns)
+        grids = [nominal] if nominal else GRIDS
+        near = [c for c in live if any(abs(live[c].frequency / grid - 1) < 0.1 for grid in grids)]
+        strong = [c for c in strong if c in near] or strong
         best = max(live[column].share for column in strong)
         clearest = [next(column for column in strong if live[column].share > 0.97 * best)]
         single = single or clearest
@@ -157,14 +170,21 @@ def default_columns(recording: Recording, nominal: float | None) -> list[int]:
     first_kind, first = next(iter(groups.items()))
     if len(kinds) == 1:
         return first
-    for kind, candidates in groups.items():
+    for takes_ripple, (kind, candidates) in product((False, True), groups.items()):
         if kind is Kind.OTHER and kind is not first_kind:
-            break
-        if columns := _best_of(recording, candidates, nominal):
+            continue
+        if columns := _best_of(recording, candidates, nominal, takes_ripple):
             if first_kind is Kind.VOLTAGE and kind is not first_kind:
                 names = ", ".join(recording.channels[column].name for column in columns)
-                recording.warn(f"the voltages are dead; measuring the {kind.value} {names}")
+                recording.warn(
+                    "the voltages are "
+                    f"dead{' or rectified' * (not recording.is_fault_record)}; measuring the "
+                    f"{kind.value} {names}"
+                )
             return columns
+    # Narrow pulses have no strong tone, but are more than a constant.
+    for chunk in islice(recording.look(first), 1):
+        return [first[int(np.argmax((chunk.samples != chunk.samples[:1]).any(axis=0)))]]
     return first[:1]
 
 

@@ -28,6 +28,14 @@ def on_rail(values: Array, low: float, high: float, step: float, per_cycle: floa
     return touches
 
 
+def within_range(rows: Array) -> Array:
+    """Infinities, which mark values over range, as the furthest that their column reaches."""
+    if not np.isinf(rows).any():
+        return rows
+    known = np.where(np.isinf(rows), np.nan, rows)
+    return np.clip(rows, np.fmin.reduce(known), np.fmax.reduce(known))
+
+
 class Clips:
     """`find` says which of a block's rows are clipped."""
 
@@ -40,6 +48,8 @@ class Clips:
         for times, rows in blocks:
             if (is_clipped := self._find(rows)) is not None:
                 self._times = np.r_[self._times, times[is_clipped]]
+                if is_clipped.any():
+                    rows = np.where(is_clipped[:, None], within_range(rows), rows)
             yield times, rows
 
     def take(self, start: float, step: float, count: int) -> Array | None:

@@ -5,29 +5,16 @@ import stat
 from pathlib import Path
 
 from ..checks import InputError, require_path
-from .formats.comtrade.record import Comtrade, sibling
-from .formats.raw import RawFile, open_unfinished_wav
-from .formats.sound_file import SoundFile
-from .formats.text.table import TextTable
+from .formats.catalogue import open_file, refusal, shown_format
+from .formats.file import File
+from .formats.meta_sink import header_of
+from .formats.raw import RawFile
 from .live.clock import Stamper
 from .live.pipe import Pipe
 from .live.sound_card import SoundCard
 from .live.stream import Stream
 from .recording import Recording
 from .selection import Input, InputOptions
-
-SOUND_SUFFIXES = (".wav", ".flac", ".rf64", ".w64", ".aif", ".aiff", ".au", ".caf", ".ogg", ".mp3")
-#: what a batch looks for
-FOLDER_SUFFIXES = (*SOUND_SUFFIXES, ".cfg", ".cff", ".csv", ".tsv", ".lvm")
-_SOUND_MAGIC = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"FORM", b"OggS", b"riff", b".snd", b"caff")
-
-
-def files_of(name: str) -> list[Path]:
-    """The files that an input consists of."""
-    path = Path("/dev/stdin" if name == "-" else name)
-    if path.suffix.lower() in (".cfg", ".dat") and path.parent.is_dir():
-        return [path, *filter(None, (sibling(path, suffix) for suffix in (".cfg", ".dat")))]
-    return [path]
 
 
 def _open_file(path: Path, options: InputOptions) -> Recording:
@@ -42,22 +29,15 @@ def _open_file(path: Path, options: InputOptions) -> Recording:
             options.sample_rate,
             options.channel_count or 1,
         )
-    if info.st_size == 0:
-        raise InputError(f"{path}: is empty")
-    with path.open("rb") as file:
-        magic = file.read(4)
-    suffix = path.suffix.lower()
-    if options.raw is not None:
-        if options.sample_rate is None:
-            raise InputError(f"{path}: raw samples need --sample-rate")
-        return RawFile(path, options.raw, options.sample_rate, options.channel_count or 1)
-    if suffix in (".cfg", ".cff") or (suffix == ".dat" and sibling(path, ".cfg")):
-        return Comtrade(path, options.sample_rate)
-    if magic in _SOUND_MAGIC or suffix in SOUND_SUFFIXES:
-        return open_unfinished_wav(path, options.sample_rate) or SoundFile(
-            path, options.sample_rate
-        )
-    return TextTable(path, options.sample_rate)
+    file = File(path, str(path), options.sample_rate)
+    if options.raw is None or not file.head:
+        return open_file(file)
+    # A WAV file's header may be wrong, and is short. Another's would be measured as samples.
+    if (format := shown_format(file)) and format.name != "sound file" and header_of(path) == path:
+        raise refusal(file, format)
+    if options.sample_rate is None:
+        raise file.error("raw samples need --sample-rate")
+    return RawFile(file, options.raw, options.sample_rate, options.channel_count or 1)
 
 
 def open_recording(name: str | os.PathLike[str], options: InputOptions) -> Recording:

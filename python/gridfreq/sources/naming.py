@@ -26,8 +26,12 @@ _OTHER_UNIT = re.compile(
 )
 #: Ua, IL2, V_AB, 3I0: these outrank a name such as that of the transformer, VT2.
 _SYMBOL = re.compile(r"(?<![a-z])3?([uvi])_?l?[abcnrst0-3]{1,2}[gne]?(?![a-z])", re.I)
-_VOLTAGE_NAME = re.compile(r"(?<![a-z])[uv]|volt|电压|напряж", re.I)
-_CURRENT_NAME = re.compile(r"(?<![a-z])i(?!n[a-z_ ]|ndex)|curr|电流|ток", re.I)
+_VOLTAGE_NAME = re.compile(
+    r"(?<![a-z])[uv]|volt|电压|電[圧壓]|전압|напряж|spannung|tensi[oó]n|tens[aã]o", re.I
+)
+_CURRENT_NAME = re.compile(
+    r"(?<![a-z])i(?!n[a-z_ ]|ndex)|curr|amps?\b|[电電]流|전류|ток|strom|courant|corr[ei]e?nte", re.I
+)
 _NUMBERING = re.compile(r"^[a-z]?\d+\s*[-:.]\s*", re.I)
 _PHASE_NAMES = (
     ("ab", "bc", "ca"), ("12", "23", "31"), "abc", "авс", "aвc", "rst", "ryb", "rwb", "uvw", "123",

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -46,6 +46,8 @@ class Recording:
     start: Instant | None = None
     nominal: float | None = None  #: as the file states it, which may be wrong
     length: int | None = None  #: samples, if known
+    edge_step: float = 0  #: seconds to which a logic level's edges are known, if not to a sample
+    gaps = 0  #: where they are known beforehand
     clip_level: float = 0
     rate_uncertainty: float = 0  #: how far off `sample_rate` may be, as a share of it
     is_fault_record = False  #: from a relay or a recorder, so that it holds a break
@@ -60,6 +62,7 @@ class Recording:
         self.sample_rate = 0.0
         self.details: dict[str, str] = {}  #: for `gridfreq info`
         self.warnings: list[str] = []
+        self.on_close: list[Callable[[], object]] = []
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
         """The chosen channels from the start."""
@@ -98,7 +101,9 @@ class Recording:
         return math.inf
 
     def close(self) -> None:
-        """Let go of a device."""
+        """Let go of a device, or of a temporary file."""
+        for release in self.on_close:
+            release()
 
     def describe_pcm(self, kind: str, sample_rate: float, channels: int, clip_level: float) -> None:
         """Set up for samples that are shares of full scale, on channels counted from 0."""

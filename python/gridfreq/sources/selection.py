@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -11,8 +13,9 @@ from ..reports import ZERO, Array, Instant
 from .channels import default_columns, in_phase_order, named_columns
 from .chunks import Chunk
 from .formats.pcm import PCM_FORMATS
-from .nominal import GRIDS, detect_nominal, early_nominal, early_windows
+from .nominal import GRIDS, blocks_of, detect_nominal, early_nominal, early_windows
 from .recording import MAX_SAMPLE_RATE, Recording
+from .squares import LOOK_CYCLES, Square, find_square
 from .timing.cropping import timed
 
 _LOW_LEVEL = 0.01  # of full scale
@@ -75,6 +78,8 @@ class Input:
     def _find_nominal(self) -> float:
         recording = self.recording
         stated = recording.nominal
+        if self.squares and self.squares[0].grid:
+            return self.squares[0].grid
         early = early_windows(
             recording.look(self.columns), self.sample_rate, None, recording.trigger_in_span, 1 << 22
         )
@@ -86,6 +91,22 @@ class Input:
                 f"states a nominal of {stated:g} Hz, but the signal is on a {found:g} Hz grid"
             )
         return found or stated or GRIDS[0]
+
+    @cached_property
+    def squares(self) -> list[Square]:
+        """One for each channel, if all have but two levels. Else none."""
+        recording, rate, nominal = self.recording, self.sample_rate, self._options.nominal
+        cycles = LOOK_CYCLES / (4 if recording.live else 1)
+        count = int(np.clip(cycles * rate / (nominal or GRIDS[0]), 1, 1 << 22))
+        if recording.is_fault_record:
+            return []
+        step, length, found = max(recording.edge_step * rate, 1), self.length or math.inf, []
+        for block in islice(blocks_of(recording.look(self.columns), count), 1):
+            for samples in block.T:
+                if not (square := find_square(samples, rate, nominal, step, length)):
+                    return []
+                found.append(square)
+        return found
 
     @property
     def length(self) -> int | None:

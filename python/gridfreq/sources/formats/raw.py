@@ -3,10 +3,10 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from ..chunks import Chunk
 from ..recording import CHUNK_VALUES, Recording, pick
+from .file import File
 from .pcm import PCM_FORMATS, decode_pcm
 from .wav_header import read_wav_header
 
@@ -15,9 +15,10 @@ _LEAST_SURPLUS = 4096  # bytes; less after the samples may be a tag
 
 class RawFile(Recording):
     def __init__(
-        self, path: Path, format: str, sample_rate: float, channels: int, offset: int = 0
+        self, file: File, format: str, sample_rate: float, channels: int, offset: int = 0
     ) -> None:
-        super().__init__(str(path))
+        super().__init__(file.name)
+        path = file.path
         self.describe_pcm(f"raw {format}", sample_rate, channels, PCM_FORMATS[format].clip_level)
         self._path, self._format, self._offset = path, format, offset
         self._frame = PCM_FORMATS[format].size * channels
@@ -34,9 +35,9 @@ class RawFile(Recording):
                 yield Chunk(pick(decode_pcm(whole, self._format, len(self.channels)), columns))
 
 
-def open_unfinished_wav(path: Path, sample_rate: float | None) -> RawFile | None:
+def open_unfinished_wav(sound: File) -> RawFile | None:
     """A recorder that died left too small a length in the header, which libsndfile believes."""
-    with path.open("rb") as file:
+    with sound.path.open("rb") as file:
         if file.read(12)[:4] != b"RIFF":
             return None
         try:
@@ -49,7 +50,7 @@ def open_unfinished_wav(path: Path, sample_rate: float | None) -> RawFile | None
     is_chunk = re.match(rb"[\w ]{4}...\0|ID3", surplus, re.S) is not None
     if len(surplus) < _LEAST_SURPLUS or (header.size and (is_chunk or not any(surplus))):
         return None
-    rate = sample_rate or header.sample_rate
-    recording = RawFile(path, header.format, rate, header.channels, offset)
+    rate = sound.sample_rate or header.sample_rate
+    recording = RawFile(sound, header.format, rate, header.channels, offset)
     recording.warn("holds more samples than its header states; using all of them")
     return recording

@@ -101,7 +101,7 @@ class ReportLog:
     def _shift(
         self, utc: str | None, time: float, shift: float, last: float | None, step: float
     ) -> float:
-        if np.isnan(time):
+        if not abs(time) < 1e12:
             raise ValueError
         try:
             stamp = instant(utc) if utc else None
@@ -117,4 +117,7 @@ class ReportLog:
 
 
 def _number(cell: Any) -> float:
-    return np.nan if cell in (None, "") else number(str(cell).replace(",", "."))
+    value = np.nan if cell in (None, "") else number(str(cell).replace(",", "."))
+    if abs(value) > 1e30:
+        raise ValueError
+    return value

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 import soundfile
@@ -13,6 +12,7 @@ from ..chunks import Chunk
 from ..clips import on_rail
 from ..nominal import GRIDS
 from ..recording import CHUNK_VALUES, Recording, pick
+from .file import File
 from .pcm import SIXTEEN_BIT_CLIP, as_shares
 
 # One step under full scale, by sample format. Floating-point files have no full scale.
@@ -20,12 +20,19 @@ _CLIP_LEVELS = {"PCM_U8": 127 / 128, "PCM_S8": 127 / 128, "ULAW": 0.98, "ALAW": 
 _SALVAGE_FRAMES = 256
 
 
+class _Forward(soundfile.SoundFile):
+    """soundfile seeks after each read, which upsets the MP3 decoder; GSM and G.721 cannot seek."""
+
+    def seekable(self) -> bool:
+        return False
+
+
 class SoundFile(Recording):
     """Samples as shares of full scale."""
 
-    def __init__(self, path: Path, sample_rate: float | None = None) -> None:
-        super().__init__(str(path))
-        self._path = os.fsencode(path)
+    def __init__(self, file: File) -> None:
+        super().__init__(file.name)
+        self._path = os.fsencode(file.path)
         try:
             info = soundfile.info(self._path)
         except RuntimeError as error:
@@ -34,7 +41,7 @@ class SoundFile(Recording):
         usual = SIXTEEN_BIT_CLIP if info.subtype.startswith("PCM") else 0
         self.describe_pcm(
             f"{info.format}, {info.subtype}",
-            sample_rate or info.samplerate,
+            file.sample_rate or info.samplerate,
             info.channels,
             _CLIP_LEVELS.get(info.subtype, usual),
         )
@@ -52,8 +59,9 @@ class SoundFile(Recording):
         # A read that fails gives nothing, so the damaged stretch is read again in small pieces.
         for frames in (max(CHUNK_VALUES // len(self.channels), 1), _SALVAGE_FRAMES):
             try:
-                with soundfile.SoundFile(self._path) as file:
-                    file.seek(done)
+                with _Forward(self._path) as file:
+                    if done:
+                        file.seek(done)
                     while len(samples := file.read(frames, self._read_as, always_2d=True)):
                         done += len(samples)
                         shares = as_shares(pick(samples, columns))
@@ -61,7 +69,8 @@ class SoundFile(Recording):
                 break
             except RuntimeError:
                 continue
-        if self.length is not None and done < self.length:
+        # An MP3 file's length is an estimate.
+        if self.length is not None and done < self.length * (0.98 if "MP" in self.kind else 1):
             self._warn_truncated(done)
 
     def _cut_at_full_scale(self, shares: Array) -> Array | None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...reports import COVERAGE, ZERO, Array
 from ..chunks import Chunk
-from ..clips import Clips
+from ..clips import Clips, within_range
 from ..nominal import GRIDS, strongest_tone
 from ..recording import MAX_SAMPLE_RATE, Recording
 from .resampling import regrid
@@ -20,7 +20,19 @@ from .unevenness import LEAST_JITTER, sampling_is_uneven
 _PROBE_CHANNELS = 32
 _MOST_UPSAMPLING = 20
 _INTACT_BAND = 0.3  # of the rate; the spline is 0.6 % off there
+_LONGEST_HOLE, _MOST_HOLES = 0.0032, 4  # seconds, and a second
 _MOST_DOUBT = 2e-5  # 1 mHz
+
+
+def _is_riddled(timeline: Timeline) -> bool:
+    """With single rows dropped so often that no stretch between them could be measured, or with a
+    simulator's tiny first steps. Interpolation serves both."""
+    segments = timeline.segments
+    step = max(segments, key=lambda segment: segment.count).step
+    holes = np.array([b.time - a.time_of(a.stop - 1) for a, b in pairwise(segments)])
+    is_brief = (holes > 1.5 * step) & (holes < _LONGEST_HOLE)
+    begins_slowly = len(segments) > 1 and segments[0].step < step / 4 and segments[0].count < 50
+    return begins_slowly or np.count_nonzero(is_brief) > max(3, _MOST_HOLES * timeline.rows * step)
 
 
 class TimedRecording(Recording):
@@ -89,16 +101,22 @@ class TimedRecording(Recording):
                     worst = jitter, index, stamps
 
         timeline = fit_timeline(watched())
+        if _is_riddled(timeline):
+            return None
         return None if worst[1] and self._stamps_are_exact(*worst[1:]) else timeline
 
     def _use_uneven_stamps(self) -> None:
         self._is_irregular = True
-        rows, last = 0, 0.0
+        rows, last, gaps, paused = 0, 0.0, 0, 0.0
         for stamps in self.stamps():
             require_forward(np.r_[last, stamps], rows - 1, 0)
+            steps = np.diff(np.r_[last, stamps])
+            pauses = steps[steps > max(1 / self._slowest_rate(), 2 * np.median(steps))]
+            gaps, paused = gaps + len(pauses), paused + pauses.sum()
             rows, last = rows + len(stamps), stamps[-1]
         self.details["sampling"] = "uneven; resampled"
-        self.use_timeline(Timeline.uniform((rows - 1) / last, rows))
+        self.use_timeline(Timeline.uniform((rows - 1 - gaps) / (last - paused), rows))
+        self.gaps = gaps
 
     def use_timeline(self, timeline: Timeline) -> None:
         self._timeline = timeline
@@ -119,7 +137,8 @@ class TimedRecording(Recording):
             self.details["rates"] = (
                 f"{len(kept)} segments, {min(rates):.7g} to {max(rates):.7g} samples/s"
             )
-        if len(self._stretches) > 1:
+        self.gaps = len(self._stretches) - 1
+        if self.gaps:
             self.warn(
                 f"time jumps at {len(self._stretches) - 1} place(s), first to "
                 f"{self._stretches[1][0].time:.6g} s; reports there say gap"
@@ -219,7 +238,16 @@ class TimedRecording(Recording):
     @cached_property
     def _clearest_tone(self) -> tuple[float, float]:
         block = self._probe()
-        tones = [strongest_tone(column, 1, 1.5 / len(block), 0.2) for column in block.T]
+        # Bursts are one tone each, but not all together.
+        parts = [
+            block[: len(block) >> shift]
+            for shift in (0, 2, 4, 6)
+            if not shift or len(block) >> shift > 50
+        ]
+        for part in parts:
+            tones = [strongest_tone(column, 1, 1.5 / len(part), 0.2) for column in part.T]
+            if max(share for _, share in tones) > 0.3:
+                break
         return max(tones, key=lambda tone: tone[1])
 
     def _probe(self, index: int = 0) -> Array:
@@ -227,7 +255,7 @@ class TimedRecording(Recording):
         block = next(islice(blocks, index, None), None)
         if block is None:
             raise self.error("holds no samples")
-        return block
+        return within_range(block)
 
     def _stamps_are_exact(self, block_index: int, stamps: Array) -> bool:
         if not np.isfinite(stamps).all() or jitter_of(stamps) < LEAST_JITTER:

@@ -15,8 +15,9 @@ from ...nominal import GRIDS
 from ...recording import MOST_CHANGES, Digital
 from ...timing.timed import TimedRecording
 from ...timing.timeline import Timeline, TimelineError, fit_timeline
+from ..file import File
 from ..text.encoding import decode, detect_encoding
-from ..text.rows import TextRows
+from .ascii_rows import AsciiRows
 from .config import FORMATS, parse_config
 from .timing import choose_timeline, table_timeline, unwrapped
 
@@ -39,8 +40,9 @@ class Comtrade(TimedRecording):
 
     is_fault_record = True
 
-    def __init__(self, path: Path, sample_rate: float | None = None) -> None:
-        super().__init__(str(path))
+    def __init__(self, source: File) -> None:
+        super().__init__(source.name)
+        path = source.path
         text, self._data, self._offset, lines_before = self._locate(path)
         config = self._config = parse_config(text, self)
         self.kind = f"COMTRADE {config.revision}, {config.format}"
@@ -54,7 +56,7 @@ class Comtrade(TimedRecording):
             encoding = detect_encoding(file.read(4096))
         # Status cells are often left out, but no row has more than the header declares.
         width = 2 + len(config.analogs)
-        self._text = TextRows(
+        self._text = AsciiRows(
             self,
             self._data,
             encoding,
@@ -64,7 +66,7 @@ class Comtrade(TimedRecording):
             lines_before=lines_before,
         )
 
-        self._settle_time(sample_rate)
+        self._settle_time(source.sample_rate)
         self.skews = [analog.skew for analog in config.analogs]
         if max(map(abs, self.skews)) * self.sample_rate > 16:
             self.warn("ignored the channel skews, which are many samples long")

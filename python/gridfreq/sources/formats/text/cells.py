@@ -4,11 +4,16 @@ import datetime
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from functools import lru_cache
 
 from ....reports import Instant
 
-_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "null", "none", "∞", "-∞"}
+_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "null", "none"}
+_OVER_RANGE = re.compile(
+    r"([-+]?) ?(∞|inf(inity)?|1\.#inf\d*|over( ?range|load)?|ovf|o\.?l)|(under ?range)", re.I
+)
+_FORTRAN = re.compile(r"([-+]?\d*\.\d+)([-+]\d{3})")  # three digits leave no room for the E
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?"),
@@ -17,7 +22,8 @@ _PREFIXES = {"": 1, "k": 1e3, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9}
 _WITH_UNIT = re.compile(r"(.*\d) ?([kmuμn]?)[sVA]")
 _NEGATIVE = re.compile(r"\((\d.*)\)|(\d.*)-")  # as spreadsheets can show them
 _CLOCK = re.compile(
-    r"(?P<date>.*?)[T\s,_]*(?<![\d:])(?P<h>\d{1,2}):(?P<m>\d\d):(?P<s>\d\d(?:[.,]\d*)?)\s*"
+    r"(?P<date>.*?)[T\s,_]*(?<![\d:])(?P<h>\d{1,2}):(?P<m>\d\d?)"
+    r"(?::(?P<s>\d\d?))?(?:[.,](?P<decimals>\d*)|:(?P<ms>\d{1,9}))?(?:[.:](?P<us>\d{3}))?\s*"
     r"(?P<half>[AP]M)?\s*(?:Z|UTC|GMT)?(?P<zone>[-+]\d\d:?(?:\d\d)?)?",
     re.IGNORECASE,
 )
@@ -26,7 +32,7 @@ DAY = 86400
 
 
 def number(cell: str, decimal: str = ".") -> float:
-    """NaN for a missing value; ValueError for anything else that is no number.
+    """NaN for a missing value, infinity for one over range, and ValueError for any other text.
 
     A cell with a unit, such as ``12 mV``, is scaled to the unit without its prefix.
     """
@@ -38,6 +44,10 @@ def number(cell: str, decimal: str = ".") -> float:
     if text.lower() in _MISSING:
         return math.nan
     scale = 1.0
+    if over := _OVER_RANGE.fullmatch(text):
+        return -math.inf if over[1] == "-" or over[5] else math.inf
+    if fortran := _FORTRAN.fullmatch(text):
+        text = f"{fortran[1]}E{fortran[2]}"
     if not text[-1].isdigit():
         if unit := _WITH_UNIT.fullmatch(text):
             text, scale = unit[1], _PREFIXES[unit[2]]
@@ -47,7 +57,7 @@ def number(cell: str, decimal: str = ".") -> float:
         text = re.sub(f"[^-+0-9{decimal}]", "", text)
     if "_" in text or (decimal == "," and "." in text):
         raise ValueError(text)
-    return scale * float(text.replace(decimal, ".").replace("D", "E"))
+    return scale * float(text.replace(decimal, ".").upper().replace("D", "E"))
 
 
 @lru_cache(maxsize=64)
@@ -71,10 +81,15 @@ def clock_time(cell: str) -> tuple[str, float]:
     match = _CLOCK.fullmatch(cell.strip()) if len(cell) < _LONGEST_CELL else None
     if match is None:
         raise ValueError(cell)
+    # A count of milliseconds need not be padded.
+    digits = match["decimals"] or (match["ms"] or "").zfill(3)
+    fraction = float(f"0.{digits}{match['us'] or ''}")
+    if match["s"] is None and (match["decimals"] or not (match["date"] or match["half"])):
+        return "", int(match["h"]) * 60 + int(match["m"]) + fraction  # a spreadsheet's mm:ss.0
     hours = int(match["h"])
     if match["half"]:
         hours = hours % 12 + 12 * (match["half"].upper() == "PM")
-    seconds = hours * 3600 + int(match["m"]) * 60 + float(match["s"].replace(",", "."))
+    seconds = hours * 3600 + int(match["m"]) * 60 + int(match["s"] or 0) + fraction
     if zone := (match["zone"] or "").replace(":", ""):
         seconds -= int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[3:] or 0) * 60)
     return match["date"], seconds
@@ -85,3 +100,16 @@ def instant(text: str) -> Instant | None:
     date, seconds = clock_time(text)
     days = day_number(date)
     return None if days is None else Instant(days * DAY, 0).plus(seconds)
+
+
+def kind_of_cell(cell: str, decimal: str) -> str:
+    """``number``, ``clock``, ``text``, or nothing for an empty one."""
+    if not cell:
+        return ""
+    with suppress(ValueError):
+        number(cell, decimal)
+        return "number"
+    with suppress(ValueError):
+        clock_time(cell)
+        return "clock"
+    return "text"

@@ -1,4 +1,4 @@
-"""Finding a text file's encoding. Numbers are ASCII, so a wrong guess can only garble names."""
+"""Finding a text file's encoding. Numbers are ASCII, so a wrong guess garbles only names."""
 
 import codecs
 import re
@@ -10,6 +10,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+_OF_THE_FIELD = {
+    "cp932": "電圧 電流 時間 時刻",
+    "gbk": "电压 电流 时间",
+    "cp950": "電壓 電流 時間",
+    "cp949": "전압 전류 시간",
+    "cp866": "апряжен АПРЯЖЕН Время",
+    "cp1251": "апряжен АПРЯЖЕН Время",
+}
+_KANA_OR_KANJI = rb"[\x81-\x83\x88-\x98][\x40-\x7e\x80-\xfc]"
 
 
 def _decodes(head: bytes, encoding: str) -> bool:
@@ -24,9 +35,18 @@ def _is_dos_cyrillic(head: bytes) -> bool:
     """Its capitals lie where Windows has punctuation, and it has no letters from 0xB0 to 0xDF."""
     high = re.sub(rb"[\x00-\x7f]", b"", head)
     has_words = re.search(rb"[\x80-\xaf\xe0-\xf1]{3}", head)
-    return bool(has_words and re.search(rb"[\x80-\xa7]", high)) and not re.search(
-        rb"[\xb0-\xdf\xf2-\xf7\xf9-\xfb\xfd-\xff]", high
+    # Shift-JIS has the same bytes, but read so its words change case or script at random.
+    is_jumbled = re.search(
+        r"[а-я][А-Я][а-я]?[А-Я]|[А-я][a-zA-Z@][А-я]|[А-Я]{2}[а-я][А-Я]", head.decode("cp866")
     )
+    is_foreign = re.search(rb"[\xb0-\xdf\xf2-\xf7\xf9-\xfb\xfd-\xff]", high)
+    return bool(has_words and re.search(rb"[\x80-\xa7]", high)) and not (
+        is_foreign or (is_jumbled and _is_shift_jis(head))
+    )
+
+
+def _is_shift_jis(head: bytes) -> bool:
+    return bool(re.search(rb"(%s){2}" % _KANA_OR_KANJI, head)) and _decodes(head, "cp932")
 
 
 def detect_encoding(head: bytes) -> str:
@@ -44,8 +64,15 @@ def detect_encoding(head: bytes) -> str:
     if _decodes(head, "utf-8"):
         return "utf-8"
 
+    for encoding, known in _OF_THE_FIELD.items():
+        if any(word.encode(encoding) in head for word in known.split()) and _decodes(
+            head, encoding
+        ):
+            return encoding
     if _is_dos_cyrillic(head):
         return "cp866"
+    if _is_shift_jis(head):
+        return "cp932"
     words = re.findall(rb"[\x80-\xff]+", head)
     # Western accents come one or two at a time among ASCII letters; other scripts make whole words.
     accents = re.findall(
@@ -65,3 +92,9 @@ def detect_encoding(head: bytes) -> str:
 
 def decode(data: bytes) -> str:
     return data.decode(detect_encoding(data), "replace")
+
+
+def is_text(head: bytes) -> bool:
+    """A serial log may hold a boot loader's noise."""
+    text = decode(head)
+    return len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", text)) <= 0.03 * len(text)
