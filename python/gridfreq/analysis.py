@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from .blocks.harmonics import harmonics_chain, spectrum_layout
 from .logic.spectrum_fit import fit_spectra
 from .methods import Unnamed
 from .methods.chains import report_block
-from .reports import EXTRA_STREAMS, FULL_REPORT, STRETCH, Array, Instant
+from .reports import EXTRA_STREAMS, FULL_REPORT, STRETCH, Array, Instant, has_measured
 from .runtime.flowgraph import connect_ports, run
 from .sinks.writer_sink import Collector, Writer, close_all, writer_sink
 from .sources.chunks import Chunk, chunk_source
@@ -25,6 +26,7 @@ _FILE_BATCH = 4096
 _SHORT_REPORTS = 40  # every method has settled within this many report intervals, or cycles
 _FEWEST_CHAIN_CYCLES = 8
 _LONG_PIECE = 150  # cycles
+_FEW_WINDOWS = 5  # of harmonics
 _FASTEST = 1e7  # samples/s that the blocks take
 
 
@@ -222,6 +224,19 @@ def run_harmonics(
     spectra, needed = _Spectra(source, writers), chain.shortest_input()
     if isinstance(method, Unnamed) and (source.length or math.inf) < needed * source.sample_rate:
         return _fit_harmonics(source, spectra, orders)
+    if (
+        isinstance(method, Unnamed)
+        and not realtime
+        and (source.length or math.inf) < _FEW_WINDOWS * needed * source.sample_rate
+    ):
+        trial = Collector(spectrum_layout(orders)["row"])
+        number = _run(source, chain, [trial], **spectrum_layout(orders))
+        if number is None and not has_measured(trial.rows).any():  # a break lies in every window
+            return _fit_harmonics(source, spectra, orders)
+        with closing(spectra):
+            if len(trial.rows):
+                spectra.write(trial.rows, trial.origin)
+        return number
     number = _run(source, chain, [spectra], realtime, **spectrum_layout(orders))
     if spectra.count == 0 and number is None:
         raise source.recording.error(
@@ -236,7 +251,9 @@ def _fit_harmonics(source: Input, spectra: Writer, orders: int) -> int | None:
         source, [reports], profile="record", report_rate=4 * source.nominal
     )
     if len(stretches) == 0:
-        raise source.recording.error("too short: it must hold two steady cycles or more")
+        raise source.recording.error(
+            "too short, or no signal: it must hold two steady cycles or more"
+        )
     parts = list(source.in_time(*_within_reach(source)))
     times = np.concatenate(
         [start + np.arange(len(samples)) / rate for samples, start, rate in parts]
@@ -252,7 +269,8 @@ def _fit_harmonics(source: Input, spectra: Writer, orders: int) -> int | None:
         spectrum_layout(orders)["row"],
     )
     source.recording.warn(
-        "it is too short for a window of IEC 61000-4-7; each row is a least-squares fit to a "
+        "no steady part is long enough for a window of IEC 61000-4-7; each row is a "
+        "least-squares fit to a "
         "steady stretch"
     )
     try:

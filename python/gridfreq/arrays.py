@@ -166,8 +166,8 @@ def phasors(
 ) -> Phasors:
     """Measure the phasor of every channel, and the sequences of every three-phase set.
 
-    Each is over one cycle of the frequency that the record profile finds. Within a stretch a
-    decaying offset is taken out.
+    Each is over one cycle of the frequency that the record profile finds. A decaying offset is
+    taken out.
 
     Parameters
     ----------
@@ -184,8 +184,8 @@ def phasors(
     -------
     Phasors
         ``reports`` as from `track`; ``phasors``, a complex RMS array for each channel's name and
-        for names such as ``V positive``, ``V negative`` and ``V zero``; and ``stretches``. Samples
-        have the names ``A``, ``B``, ``C``, ``positive`` and so on.
+        for names such as ``V positive``, ``V negative`` and ``V zero``; ``stretches``; and
+        ``status``, by name. Samples have the names ``A``, ``B``, ``C``, ``positive`` and so on.
 
     Examples
     --------
@@ -206,9 +206,8 @@ def phasors(
     with closing(chosen.recording):
         survey = PhasorSurvey(chosen, report_rate)
         pass_on(survey.signal_number)
-        return Phasors(
-            survey.reports, dict(zip(survey.names, survey.all().T, strict=True)), survey.stretches
-        )
+        values, status = (dict(zip(survey.names, part.T, strict=True)) for part in survey.all())
+        return Phasors(survey.reports, values, survey.stretches, status)
 
 
 def through(samples: ArrayLike, *chain: Any, output: int = 0, dtype: DTypeLike = None) -> Array:

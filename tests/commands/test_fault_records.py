@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from faults import BALANCED, earth_fault, piecewise, write_comtrade
+from faults import BALANCED, DIP, earth_fault, piecewise, write_comtrade
 from gnuradio import gridfreq
 from helpers import INPUTS, RECORDINGS, column, command, needs_recordings, table
 from matplotlib.image import imread
@@ -115,3 +115,48 @@ def test_the_ring_down_is_a_stretch_of_its_own():
     result = command("track", INPUTS / "comtrade_line_rings_after_trip.cfg")
     assert stretches(result)[:, 2] == pytest.approx([60.02, 60.02, 47.5], abs=0.005)
     assert "channels VA, VB, VC, nominal 60 Hz" in result.stderr
+
+
+def test_each_phasor_has_its_own_channel_s_breaks_and_clipping(tmp_path):
+    samples = earth_fault()[0]
+    samples[:, :3] = piecewise(4800, 0.6, (0, 49.9, 6e4 * BALANCED))
+    samples[2000:2400, 4] *= 1.3
+    samples[:, 4] = samples[:, 4].clip(-150, 150)
+    path = write_comtrade(tmp_path, samples)
+    text = path.read_text().splitlines()
+    text[6] = text[6].replace("32767", "30000")
+    path.write_text("\n".join(text))
+    found = gridfreq.phasors(path)
+    assert not found.status["VA"][1:].any()
+    assert np.flatnonzero(found.status["IA"][1:]).tolist() == [9, 14]
+    assert abs(found.phasors["IA"][11:15]) == pytest.approx(2000, rel=0.005)
+    assert found.status["IB"][23] == found.status["I zero"][23] == gridfreq.Status.CLIPPED
+
+
+def test_a_set_in_two_units(tmp_path):
+    samples = earth_fault()[0] / [1e3, 1, 1e3, 1, 1e3, 1]
+    found = gridfreq.phasors(
+        write_comtrade(tmp_path, samples, units=["kV", "V", "kV", "A", "kA", "A"])
+    )
+    levels = [abs(found.phasors[name][5]) for name in ("V positive", "V zero", "I positive")]
+    assert [*levels, found.reports["magnitude"][5]] == pytest.approx([60, 0, 100, 60], abs=0.01)
+
+
+def reclosure(folder):
+    states = (0, 50, BALANCED), (0.1, 50, DIP), (0.2, 41, 0.3 * BALANCED), (0.45, 50, BALANCED)
+    return write_comtrade(folder, 100 * piecewise(4800, 0.6, *states))
+
+
+def test_a_reclosure_is_no_rocof(tmp_path):
+    assert "pickup" not in command("events", reclosure(tmp_path), "--rocof", "1").stdout
+
+
+def test_harmonics_where_a_break_lies_in_every_window(tmp_path):
+    rows = table(command("harmonics", reclosure(tmp_path), "--channels", "VB").stdout)
+    assert column(rows)[[0, -2, -1]] == pytest.approx([50, 41, 50], abs=0.01)
+
+
+def test_a_selection_of_one_cycle_is_too_short(tmp_path):
+    assert (
+        "too short" in command("phasors", reclosure(tmp_path), "--from", 0.02, "--to", 0.04).stderr
+    )

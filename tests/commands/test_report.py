@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from faults import BALANCED, earth_fault, piecewise, write_comtrade
+from faults import BALANCED, DIP, earth_fault, piecewise, write_comtrade
 from helpers import RECORDINGS, ROOT, command, needs_recordings
 from selenium.webdriver import ActionChains
 
@@ -43,7 +43,7 @@ def test_a_fault(show, browser, tmp_path):
         "Before the disturbance\n49.900",
         "dip VA at 40.0 % of the level before; lasts 11",
         "phase jump -2.8",  # of the positive sequence, (2 + 0.4 exp(-0.3j)) / 3
-        "During, at 0.250 s",
+        "During, at 0.2",
         "IA 2000 A -77.4°",
     ):
         assert expected in text
@@ -142,3 +142,38 @@ def test_only_a_log_s_last_line_may_be_cut(wav, tmp_path):
 def test_real_records(show, browser, path):
     assert "Stretches" in show(path)
     assert browser.execute_script(INKED)[0] > 1000
+
+
+@pytest.mark.parametrize(
+    ("states", "expected"),
+    [
+        (
+            [(0, BALANCED), (0.1, DIP), (0.2, 0 * DIP), (0.45, BALANCED)],
+            ["dip VA at 40.0 %", "interruption VA, VB, VC", "During, at 0.1"],
+        ),
+        (
+            [(0, 0 * DIP), (0.2, DIP), (0.3, BALANCED)],
+            ["Measured\nVA, VB, VC", "Before, at 0.1", "During, at 0.2"],
+        ),
+        (
+            [(0, BALANCED * [1, 0, 1]), (0.1, DIP * [1, 0, 1]), (0.2, BALANCED * [1, 0, 1])],
+            [
+                "dip VA at 40.0 %",
+                "Before, at 0.0",
+                "During, at 0.1",
+                "Before the disturbance\n50.0",
+            ],
+        ),
+    ],
+    ids=["reclosure", "closed on to a fault", "blown fuse"],
+)
+def test_the_instants_and_the_dips(show, tmp_path, states, expected):
+    samples = 100 * piecewise(4800, 0.6, *((time, 50, phasors) for time, phasors in states))
+    text = show(write_comtrade(tmp_path, samples))
+    assert [line for line in expected if line not in text] == []
+
+
+def test_a_fault_that_shows_only_in_the_current(show, tmp_path):
+    samples = earth_fault()[0]
+    samples[:, :3] = piecewise(4800, 0.6, (0, 49.9, 6e4 * BALANCED))
+    assert "IA 2000 A" in show(write_comtrade(tmp_path, samples))

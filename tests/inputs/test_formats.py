@@ -17,8 +17,11 @@ import numpy as np
 import openpyxl
 import pytest
 import scipy.io
+import soundfile
 from gnuradio import blocks, gr
 from gnuradio.gridfreq.sources.formats.catalogue import FORMATS
+from gnuradio.gridfreq.sources.inputs import open_recording
+from gnuradio.gridfreq.sources.selection import InputOptions
 from helpers import (
     INPUTS,
     ROOT,
@@ -273,9 +276,10 @@ def test_ffmpeg_s_refusals(tmp_path, wav, monkeypatch):
 
 def test_a_long_mp3_has_no_seams(wav):
     path = wav(tone(50.02, 16000, 70, 0.3), 16000, "a.mp3")
-    rows, messages = tracked(path, rms=0.3, tolerance=0.05)
-    assert {row["status"] for row in rows[50:-10]} == {"ok"}
-    assert "truncated" not in messages
+    recording = open_recording(path, InputOptions())
+    ours = np.concatenate([chunk.samples[:, 0] for chunk in recording.chunks([0])])
+    np.testing.assert_allclose(ours, soundfile.read(path, dtype="float32")[0], atol=1e-6)
+    assert recording.warnings == []
 
 
 @pytest.mark.parametrize("subtype", ["GSM610", "G721_32"])

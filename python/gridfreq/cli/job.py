@@ -230,6 +230,8 @@ class Job:
             and not self.summary.statuses[Status.NO_SIGNAL]
         ):
             raise recording.error(f"too short for the {self.profile} profile; use --profile record")
+        if self.seconds * nominal < 1.5:
+            raise recording.error("too short: it must hold 1.2 cycles or more")
         others = (
             "; gridfreq info lists the others"
             if len(recording.channels) > self.source.phases

@@ -32,11 +32,11 @@ def run(options: argparse.Namespace) -> int:
         job.adopt(survey)
         job.require_signal(survey.signal_number)
         with closing(job.table(columns)) as table:
-            for instants, phasors in survey.blocks():
+            for instants, phasors, status in survey.blocks():
                 rows = np.empty(phasors.shape, row)
-                for field in ("time", "frequency", "status"):
+                for field in ("time", "frequency"):
                     rows[field] = survey.reports[field][instants, None]
-                rows["channel"], rows["unit"] = survey.names, survey.units
+                rows["channel"], rows["unit"], rows["status"] = survey.names, survey.units, status
                 rows["magnitude"], rows["angle"] = np.abs(phasors), np.angle(phasors)
                 if rows.size:
                     table.write(rows.ravel(), survey.origin)

@@ -7,14 +7,15 @@ import numpy as np
 from .. import _native
 from ..reports import Array
 
-_REACH = 0.7  # cycles that a phasor reads to each side
+_REACH = 0.8  # cycles that a phasor reads to each side
 _QUICKEST_DECAY = 2  # a cycle
 
 
 def phasors_at(
-    blocks: Iterable[tuple[Array, float, float]], times: Array, hertz: Array, is_steady: Array
-) -> Iterator[tuple[slice, Array]]:
-    """Slices of `times`, in order, with the RMS phasors of each column at those instants.
+    blocks: Iterable[tuple[Array, float, float]], times: Array, hertz: Array
+) -> Iterator[tuple[slice, Array, Array]]:
+    """Slices of `times`, in order, with the RMS phasors of each column at those instants, and how
+    far each moves in a quarter of a cycle.
 
     `blocks` are samples, the time of their first and their rate. A phasor's angle is that of its
     cosine at its instant. It is NaN where there is no whole cycle.
@@ -22,12 +23,11 @@ def phasors_at(
     held, start, rate, done = np.empty((0, 0)), 0.0, 1.0, 0
     longest = 1 / hertz.min(initial=np.inf)
 
-    def give(until: float) -> tuple[slice, Array]:
+    def give(until: float) -> tuple[slice, Array, Array]:
         rows = slice(done, max(done, int(np.searchsorted(times, until))))
         centres, periods = (times[rows] - start) * rate, rate / hertz[rows]
-        return rows, np.column_stack(
-            [_phasors(x, centres, periods, is_steady[rows]) for x in held.T]
-        )
+        phasors, moves = zip(*(_steadiest(x, centres, periods) for x in held.T), strict=True)
+        return rows, np.column_stack(phasors), np.column_stack(moves)
 
     for samples, time, own_rate in blocks:
         if len(held) and abs(start + len(held) / rate - time) > 0.5 / rate:
@@ -42,18 +42,29 @@ def phasors_at(
         yield give(np.inf)
 
 
-def _phasors(x: Array, centres: Array, periods: Array, is_steady: Array) -> Array:
-    phasors = _native.cycle_phasors(x, centres, periods)
-    # A decaying offset leaks into one cycle's transform. The slope and the bend of the cycle's mean
-    # give its size and its time constant.
-    sums, step = np.r_[0, np.cumsum(np.nan_to_num(x), dtype=float)], periods / 8
+def _steadiest(x: Array, centres: Array, periods: Array) -> tuple[Array, Array]:
+    """Less a decaying offset, where that steadies the phasor; beside a step it does not."""
+    sums, plain, mended = np.r_[0, np.cumsum(np.nan_to_num(x), dtype=float)], [], []
+    for shift in (-1 / 8, 0, 1 / 8):
+        places, turn = centres + shift * periods, np.exp(-2j * np.pi * shift) / np.sqrt(2)
+        plain.append(turn * _native.cycle_phasors(x, places, periods))
+        mended.append(plain[-1] - turn * _leak(sums, places, periods))
+    moves = [np.fmax(abs(b - a), abs(b - c)) * 2 for a, b, c in (plain, mended)]
+    is_mended = moves[1] < moves[0] / 2
+    return np.where(is_mended, mended[1], plain[1]), np.where(is_mended, moves[1], moves[0])
+
+
+def _leak(sums: Array, centres: Array, periods: Array) -> Array:
+    """Of a decaying offset into one cycle's transform. The slope and the bend of the cycle's mean
+    give its size and its time constant."""
+    step = periods / 8
     early, middle, late = (_mean_over(sums, centres + shift, periods) for shift in (-step, 0, step))
     with np.errstate(all="ignore"):
         ratio = np.nan_to_num((late - middle) / (middle - early), nan=1)
     decay = np.log(np.clip(ratio, np.exp(-_QUICKEST_DECAY / 8), 1)) / step
     leak = -(late - early) / step / (decay - 2j * np.pi / periods)
-    fits = (centres > _REACH * periods) & (centres < len(x) - 1 - _REACH * periods)
-    return (phasors - np.where(is_steady & fits, leak, 0)) / np.sqrt(2)
+    reach = periods / 2 + step
+    return np.where((centres > reach + 1) & (centres < len(sums) - 3 - reach), leak, 0)
 
 
 def _mean_over(sums: Array, centres: Array, periods: Array) -> Array:

@@ -1,7 +1,7 @@
 """Dips, swells and phase jumps, from phasors and stretches."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,37 +21,45 @@ class Excursion(NamedTuple):
     stop: float
     has_ended: bool
     share: float  #: the furthest of any phase, of the level before
-    phase: int
-    time: float  #: of that
+    phases: list[int]
 
 
-def excursions(times: Array, magnitudes: Array, reference: Array) -> list[Excursion]:
-    """Each lasts from when one phase leaves its `reference` until all are back."""
+def excursions(times: Array, magnitudes: Array, reference: Array, cycle: float) -> list[Excursion]:
+    """Each lasts while the same phases are away from their `reference`; NaN leaves one out."""
     is_known = np.isfinite(magnitudes).all(axis=1)
     times, shares = times[is_known], magnitudes[is_known] / reference
     found = []
     for sign, limit in ((-1, _DIP), (1, _SWELL)):
-        beyond = (sign * (shares - limit)).max(axis=1, initial=-np.inf)
-        for start, stop in runs(beyond > -_HYSTERESIS):
-            if beyond[start:stop].max() > 0:
-                start += int(np.argmax(beyond[start:stop] > 0))
-                worst = start + int(np.argmax(beyond[start:stop]))
-                phase = int(np.argmax(sign * shares[worst]))
-                is_out = shares[start:stop].max(axis=1).min() < _INTERRUPTION
-                kind = "swell" if sign > 0 else "interruption" if is_out else "dip"
+        beyond = np.nan_to_num(sign * (shares - limit), nan=-np.inf)
+        is_out = np.fmax.reduce(shares, axis=1) < _INTERRUPTION
+        for first, last in runs(beyond.max(axis=1, initial=-np.inf) > -_HYSTERESIS):
+            if not (beyond[first:last] > 0).any():
+                continue
+            first += int(np.argmax((beyond[first:last] > 0).any(axis=1)))
+            codes = (beyond[first:last] > 0) @ 2 ** np.arange(shares.shape[1]) + 8 * is_out[
+                first:last
+            ]
+            for start, stop, settled in _lasting(times[first:last], codes, cycle):
+                own, stop = slice(first + settled.start, first + settled.stop), first + stop
+                kind = "swell" if sign > 0 else "interruption" if is_out[own].all() else "dip"
+                share = sign * np.nanmax(sign * shares[own])
+                phases = np.flatnonzero((beyond[own] > 0).any(axis=0)).tolist()
                 end = times[min(stop, len(times) - 1)]
                 found.append(
-                    Excursion(
-                        kind,
-                        times[start],
-                        end,
-                        stop < len(times),
-                        shares[worst, phase],
-                        phase,
-                        times[worst],
-                    )
+                    Excursion(kind, times[first + start], end, stop < len(times), share, phases)
                 )
     return sorted(found, key=lambda excursion: excursion.start)
+
+
+def _lasting(times: Array, codes: Array, cycle: float) -> Iterator[tuple[int, int, slice]]:
+    """Parts that each hold one lasting state, and where that is clear of the next."""
+    states = [(a, b) for a, b in runs(codes) if codes[a] and times[b - 1] - times[a] >= 1.5 * cycle]
+    groups = [list(same) for _, same in groupby(states, lambda state: codes[state[0]])]
+    spans = [(same[0][0], same[-1][1]) for same in groups] if len(groups) > 1 else [(0, len(times))]
+    edges = [0, *(start for start, _ in spans[1:]), len(times)]
+    for (start, stop), (first, last) in zip(pairwise(edges), spans, strict=True):
+        clear = int(np.searchsorted(times, times[last - 1] - cycle)) if stop < len(times) else last
+        yield start, stop, slice(first, max(clear, first + 1))
 
 
 class Jump(NamedTuple):

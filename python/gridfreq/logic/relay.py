@@ -210,6 +210,8 @@ class Relay:
     def add(self, reports: Array, report_rate: float) -> tuple[Array, list[Event]]:
         """Returns, for each report, whether any stage is tripped; and the events in order."""
         frequency = np.where(has_measured(reports), reports["frequency"], np.nan)
+        # An opened line rings far from nominal, and the step back from that is no ROCOF.
+        frequency[self.blocking(reports) != 0] = np.nan
         # A single report's ROCOF is too noisy for a threshold near 1 Hz/s.
         lag = max(1, round(self._rocof_window * report_rate))
         doubt = _doubts(reports)

@@ -7,13 +7,14 @@ import numpy as np
 
 from ..logic.disturbances import Excursion, excursions, jumps
 from ..records import SEQUENCES, PhasorSurvey
-from ..reports import Array, as_rows, has_measured, runs, with_extras
+from ..reports import Status, as_rows, has_measured, with_extras
 from ..sinks.summary import STRETCH_HEADINGS, stretch_cells
 from ..sinks.trend import ReportTrend, Trend
 from ..sources.naming import Kind, kind_of, unit_scale
 from ..sources.selection import Input
 from .diagrams import Arrow, diagram
 from .document import PLOTS, document, plain, section, table, text
+from .instants import instants
 from .panels import PHASE_COLOURS, SEQUENCE_COLOURS, curve, frequency_panels, panel, shades
 from .waveforms import Waveforms
 
@@ -48,11 +49,12 @@ class _RecordPage:
         self._source, self._survey, self._recording = source, survey, source.recording
         if len(survey.reports) == 0:
             raise source.recording.error("too short: it holds less than a cycle")
-        self._times, self._phasors = survey.reports["time"], survey.all()
+        self._times, (self._phasors, self._status) = survey.reports["time"], survey.all()
         self._magnitudes = np.abs(self._phasors)
         self._main, self._others = self._groups()
         self._excursions = self._find_excursions()
-        self._before = self._instant_before()
+        self._instants = self._find_instants()
+        self._before = next(iter(self._instants.values()))
 
     def _groups(self) -> tuple[list[_Group], list[_Group]]:
         """The measured channels and their counterpart of the other kind; then the rest."""
@@ -94,74 +96,47 @@ class _RecordPage:
         main = [own, *[g for g in rest if g.kind is wanted][:1]]
         return main, [g for g in rest if g not in main]
 
-    def _instant_before(self) -> int:
-        """A cycle and a half before the first break or dip, or half way to it."""
-        if len(self._survey.stretches) == 0:
-            return len(self._times) // 2
-        first = self._survey.stretches[0]
-        stop = min(
-            [first["stop"], *(e.start for e in self._excursions if e.start > first["start"])]
+    def _find_instants(self) -> dict[str, int]:
+        is_moving = self._status & Status.DISTURBED != 0
+        is_measured = has_measured(self._survey.reports)
+        # An unloaded line's currents are noise, which moves all the time.
+        live = [self._main[0]] + [
+            g
+            for g in self._main[1:]
+            if (~is_moving[is_measured][:, g.phases]).all(axis=1).sum() > 0.1 * is_measured.sum()
+        ]
+        is_steady = is_measured & ~is_moving[:, [place for g in live for place in g.phases]].any(
+            axis=1
         )
-        return self._nearest(max(stop - 1.5 / first["frequency"], (first["start"] + stop) / 2))
-
-    def _nearest(self, time: float) -> int:
-        return int(np.argmin(np.abs(self._times - time)))
+        levels = [self._magnitudes[:, group.phases] for group in live]
+        if not is_measured.any():
+            return {"Middle": len(self._times) // 2}
+        return instants(
+            self._times,
+            levels,
+            is_steady,
+            self._survey.stretches["stop"][:-1],
+            1 / self._source.nominal,
+        )
 
     def _find_excursions(self) -> list[Excursion]:
         own, stretches = self._main[0], self._survey.stretches
         if own.kind is Kind.CURRENT or len(stretches) == 0:
             return []
         # A record may begin in its fault, or with the line open.
-        is_healthy = stretches["magnitude"] > 0.8 * stretches["magnitude"].max()
-        healthy = stretches[is_healthy][0]
-        first = int(np.searchsorted(self._times, healthy["first"]["time"]))
+        is_healthy = stretches["magnitude"] > 0.9 * stretches["magnitude"].max()
+        first = int(np.searchsorted(self._times, stretches[is_healthy][0]["first"]["time"]))
         levels = self._magnitudes[:, own.phases]
         known = levels[first:][np.isfinite(levels[first:]).all(axis=1)][:8]
-        return (
-            excursions(self._times, levels, np.full(len(own.phases), np.median(known)))
-            if len(known) and np.median(known) > 0
-            else []
-        )
-
-    def _instants(self) -> dict[str, int]:
-        """Where the voltage is lowest, or else the current highest; and before and after that."""
-        stretches = self._survey.stretches
-        if len(stretches) < 2 and not self._excursions:
-            return {"Steady" if len(stretches) else "Middle": self._before}
-        later = np.isfinite(self._magnitudes[:, self._main[0].phases]).all(axis=1)
-        later[: self._before + 1] = False
-        if not later.any():
-            return {"End": self._before}
-        after = int(np.flatnonzero(later)[-1])
-        after = max(
-            self._nearest(self._times[after] - 0.5 / self._source.nominal), int(np.argmax(later))
-        )
-        fault = np.where(later, np.nan_to_num(self._fault_levels()), 0)
-        # The first fault, should a reclosure meet a second.
-        is_deep = fault >= fault.max() / 2
-        start, stop = next(run for run in runs(is_deep) if is_deep[run[0]])
-        during = start + int(np.argmax(fault[start:stop]))
-        for stretch in stretches[1:]:
-            if stretch["start"] <= self._times[during] <= stretch["stop"] < stretch["start"] + 0.2:
-                during = self._nearest((stretch["start"] + stretch["stop"]) / 2)
-        return {"Before": self._before, "During": during, "After": after}
-
-    def _fault_levels(self) -> Array:
-        """The largest current, if that rises by half. Else the first break's change of voltage."""
-        for group in self._main:
-            levels = self._magnitudes[:, group.phases].max(axis=1)
-            load = np.fmax.reduce(levels[: self._before + 1])
-            if group.kind is Kind.CURRENT and np.fmax.reduce(levels) > 1.5 * load:
-                return levels - load
-        levels = self._magnitudes[:, self._main[0].phases]
-        start = (
-            self._excursions[0].start if self._excursions else self._survey.stretches[1]["start"]
-        )
-        is_early = (self._times >= start) & (self._times <= start + 2.5 / self._source.nominal)
-        return np.where(is_early, np.abs(levels - levels[self._before]).max(axis=1), 0)
+        if not (len(known) and (usual := np.median(known, axis=0).max()) > 0):
+            return []
+        # A phase that is dead throughout, as behind a blown fuse, has no dip.
+        is_live = np.fmax.reduce(levels) > usual / 2
+        reference = np.where(is_live, np.median(known[:, is_live]), np.nan)
+        return excursions(self._times, levels, reference, 1 / self._source.nominal)
 
     def _diagrams(self) -> str:
-        instants, names, figures = self._instants(), self._survey.names, []
+        instants, names, figures = self._instants, self._survey.names, []
         scales = [
             np.nan_to_num(self._magnitudes[np.ix_([*instants.values()], g.phases)]).max()
             for g in self._main
@@ -173,7 +148,7 @@ class _RecordPage:
             )
             arrows = [
                 Arrow(
-                    names[place],
+                    names[place] + " (clipped)" * bool(self._status[index, place] & Status.CLIPPED),
                     phasors[place] * turn,
                     group.unit,
                     PHASE_COLOURS[n % 3],
@@ -203,7 +178,8 @@ class _RecordPage:
                 e.start,
                 e.stop,
                 e.kind,
-                f"{names[own.phases[e.phase]]} at {100 * e.share:.1f} % of the level before; "
+                f"{', '.join(names[own.phases[n]] for n in e.phases)} at {100 * e.share:.1f} "
+                "% of the level before; "
                 + (
                     f"lasts {1e3 * (e.stop - e.start):.0f} ms"
                     if e.has_ended
@@ -344,7 +320,7 @@ class _RecordPage:
         return panels, waveforms.span
 
     def _facts(self) -> dict[str, str]:
-        source, recording, stretches = self._source, self._recording, self._survey.stretches
+        source, recording = self._source, self._recording
         facts = (
             {"Station": recording.details["station"]} if recording.details.get("station") else {}
         )
@@ -357,7 +333,7 @@ class _RecordPage:
             f"{', '.join(c.name for c in source.channels)}; nominal {source.nominal:g} Hz"
         )
         before = self._survey.reports[self._before : self._before + 1]
-        if (len(stretches) > 1 or self._excursions) and has_measured(before)[0]:
+        if "Before" in self._instants and has_measured(before)[0]:
             facts["Before the disturbance"] = (
                 f"{before['frequency'][0]:.4f} ± {before['uncertainty'][0]:.4f} Hz, at "
                 f"{before['time'][0]:.3f} s"

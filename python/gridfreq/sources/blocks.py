@@ -18,7 +18,7 @@ class recording_source(chunk_source):
     Parameters
     ----------
     path : str
-        A sound file, a COMTRADE record, a text table, raw samples, ``-`` or ``audio:DEVICE``.
+        A sound file, a COMTRADE record, a table, an array, raw samples, ``-`` or ``audio:DEVICE``.
     channels : str or sequence, optional
         One or three, by name or number. By default the first live three-phase set of voltages,
         else the best single one.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ _FEWEST_STEPS = 16  # of the converter, in the peak of a live channel
 _LEAST_VOLTS = 0.1  # of a recorder's live voltage input
 _PICK_UP = 0.02  # of the strongest channel of the kind
 _MOST_BLOCK_VALUES = 1 << 22
+_MOST_RECORD_WINDOWS = 40  # a line that is closed on to a fault is healthy only later
 _MOST_BLOCKS = 1200  # ten minutes
 
 
@@ -67,6 +69,7 @@ def _looks(
         nominal,
         recording.trigger_in_span,
         int(most),
+        _MOST_RECORD_WINDOWS if recording.is_fault_record else None,
     )
     later = islice(blocks_of(recording.look(columns), length), _MOST_BLOCKS)
     for blocks, is_early in ((early, True), (later, False))[:: 1 if early_first else -1]:
@@ -82,7 +85,7 @@ def _is_live(recording: Recording, column: int, wave: Wave, is_early: bool) -> b
         return False
     is_in_volts = is_recorded_voltage and channel.unit.lower() not in ("", "pu", "p.u.")
     least = max(
-        _FEWEST_STEPS * recording.resolution(column),
+        _FEWEST_STEPS * recording.resolution(column) * recording.gains.get(column, 1),
         _LEAST_VOLTS / unit_scale(channel) * is_in_volts,
     )
     return 2 * abs(wave.phasor) >= least
@@ -160,6 +163,17 @@ def _best_of(
         if not (is_early or (recording.is_fault_record and sets)):
             return clearest
     return single
+
+
+def match_units(recording: Recording) -> None:
+    """Gives the phases of each set one unit, where the file has both V and kV."""
+    channels = recording.channels
+    for first, *others in (found.columns for found in named_sets(channels)):
+        for column in others:
+            gain = unit_scale(channels[column]) / unit_scale(channels[first])
+            if gain != 1 and channels[column].unit and channels[first].unit:
+                recording.gains[column] = gain
+                channels[column] = replace(channels[column], unit=channels[first].unit)
 
 
 def default_columns(recording: Recording, nominal: float | None) -> list[int]:

@@ -38,10 +38,11 @@ def early_windows(
     nominal: float | None,
     trigger: float | None,
     most: int,
+    windows: int | None = None,
 ) -> Iterator[Array]:
-    """A few cycles each, from the start up to the trigger. The fault may come long before that."""
+    """A few cycles each, from the start up to the trigger, unless `windows` counts them."""
     length = int(np.clip(_EARLY_CYCLES * sample_rate / (nominal or GRIDS[0]), 1, most))
-    count = np.clip((trigger or 0) * sample_rate / length, *_EARLY_WINDOWS)
+    count = windows or np.clip((trigger or 0) * sample_rate / length, *_EARLY_WINDOWS)
     return (
         block for block in islice(blocks_of(chunks, length), int(count)) if len(block) == length
     )

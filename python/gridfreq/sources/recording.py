@@ -62,6 +62,7 @@ class Recording:
         self.sample_rate = 0.0
         self.details: dict[str, str] = {}  #: for `gridfreq info`
         self.warnings: list[str] = []
+        self.gains: dict[int, float] = {}  #: by column, where its unit is not the file's
         self.on_close: list[Callable[[], object]] = []
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:

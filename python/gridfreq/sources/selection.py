@@ -10,7 +10,7 @@ import numpy as np
 
 from ..checks import require_choice, require_nominal, require_range
 from ..reports import ZERO, Array, Instant
-from .channels import default_columns, in_phase_order, named_columns
+from .channels import default_columns, in_phase_order, match_units, named_columns
 from .chunks import Chunk
 from .formats.pcm import PCM_FORMATS
 from .nominal import GRIDS, blocks_of, detect_nominal, early_nominal, early_windows
@@ -54,6 +54,7 @@ class Input:
         self, recording: Recording, options: InputOptions, columns: list[int] | None = None
     ) -> None:
         self.recording, self._options = recording, options
+        match_units(recording)
         self._choose_span()
         if recording.is_fault_record:  # its healthy part may lie outside the span
             recording.span = 0, math.inf

@@ -51,7 +51,11 @@ class SoundFile(Recording):
         self.length = info.frames if info.frames < 2**62 else None
         if self.length == 0:
             raise self.error("holds no samples")
-        if re.search(r"(data|SSND) *: *\d+ \(should be \d+\)|not match|truncated", info.extra_info):
+        # libsndfile calls any GSM file with an odd number of blocks truncated.
+        signs = r"(data|SSND) *: *\d+ \(should be \d+\)|not match" + "|truncated" * (
+            "GSM" not in self.kind
+        )
+        if re.search(signs, info.extra_info):
             self._warn_truncated(self.length or 0)
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:

@@ -174,6 +174,8 @@ class Table(TimedRecording):
         return math.inf if self._lists_edges else super().bandwidth(start, stop)
 
     def _finest_tick(self) -> float:
-        steps = np.diff(next(self.stamps()))
-        ticks = np.gcd.reduce(np.rint(steps * 1e9).astype(np.int64))
-        return max(float(ticks) * 1e-9, 1 / _EDGE_RATE)
+        steps = np.rint(np.diff(next(self.stamps())) * 1e9).astype(np.int64)
+        tick = int(np.gcd.reduce(steps))
+        if tick >= steps.max():  # all are alike, so only their digits tell
+            tick = math.gcd(tick, 10**9)
+        return max(tick * 1e-9, 1 / _EDGE_RATE)

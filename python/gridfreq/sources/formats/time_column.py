@@ -18,8 +18,7 @@ _TIME_NAME = re.compile(
 )
 _WRAPS = np.array([2**16, 2**24, 2**30, 2**31, 2**32, 60, 3600, 86400, 1e3, 1e6])
 _MOST_ASTRAY = 2  # rows in a row whose time may be garbled
-_CONTEXT = 4 * _MOST_ASTRAY
-_LEAST_BLOCK = 2000  # rows, so that a short table is judged as a whole
+_LEAST_BLOCK = 2000  # rows, since coarse stamps are judged a block at a time
 _RESET_GAP = 100  # steps
 
 
@@ -110,9 +109,9 @@ class ForwardTime:
             held = rows
             if self._has_ended:
                 break
-            if len(held) > _LEAST_BLOCK:
-                yield held[:-_CONTEXT, :-1]
-                held = held[-_CONTEXT:]
+            if len(held) > 5 * _LEAST_BLOCK:
+                yield held[:-_LEAST_BLOCK, :-1]
+                held = held[-_LEAST_BLOCK:]
         if len(held):
             yield self._forward(held, len(held))[:, :-1]
         if self._resets:

@@ -189,6 +189,8 @@ class TimedRecording(Recording):
                 step = 1 / rate
             given = 0
             for block in blocks:
+                if self.gains:
+                    block = block * [self.gains.get(column, 1) for column in columns]
                 chunk = Chunk(block) if given else Chunk(block, start.plus(first.time), rate)
                 yield chunk._replace(
                     clipped=clips.take(first.time + given * step, step, len(block))

@@ -49,7 +49,9 @@ def open_text(file: File) -> Recording:
 
 
 def _without_numbers(line: str) -> str:
-    return re.sub(r"[-+\d.,:/\s]|(?<=\d)[eE]", "", line[:300])
+    return re.sub(r"[-+\d.,:/\s]|(?<=\d)[eE]", "", line[:300]) or re.sub(
+        r".*\d.*", "", line[:300].strip()
+    )
 
 
 class TextTable(Table):
