@@ -55,8 +55,17 @@ file(RELATIVE_PATH bin_to_python /prefix/${CMAKE_INSTALL_BINDIR} /prefix/${pytho
 configure_file(cmake/gridfreq.in ${PROJECT_BINARY_DIR}/gridfreq @ONLY)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/gridfreq DESTINATION ${CMAKE_INSTALL_BINDIR})
 
+configure_file(systemd/gridfreq.service.in ${PROJECT_BINARY_DIR}/gridfreq.service @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/gridfreq.service DESTINATION lib/systemd/system)
+install(FILES systemd/gridfreq DESTINATION ${data_dir}/gr-gridfreq/default)
+# Only a package puts it in /etc, since dpkg keeps a user's changes to it.
+install(CODE "if(\"\$ENV{DESTDIR}\" MATCHES _CPack_Packages)
+              file(INSTALL ${PROJECT_SOURCE_DIR}/systemd/gridfreq DESTINATION /etc/default)
+              endif()")
+
 set(CPACK_GENERATOR DEB)
-set(CPACK_PACKAGING_INSTALL_PREFIX ${CMAKE_INSTALL_PREFIX}) # the Python folder was chosen for it
+set(CPACK_SET_DESTDIR ON)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/systemd/conffiles)
 set(CPACK_PACKAGE_CONTACT "gr-gridfreq maintainers")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
@@ -65,5 +74,6 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON) # which also has dpkg run ldconfig
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "gnuradio, python3-numpy, python3-scipy, python3-matplotlib, python3-dateutil, python3-soundfile, python3-tqdm")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-aiohttp, python3-prometheus-client, python3-paho-mqtt")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, ffmpeg, python3-openpyxl")
 include(CPack)

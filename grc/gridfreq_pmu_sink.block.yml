@@ -39,6 +39,21 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: is_current
+  label: Phasor Is a Current
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: sends_disturbed
+  label: Send Disturbed as Usable
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: udp_to
+  label: Unasked UDP to (host, port)
+  dtype: raw
+  default: None
+  hide: part
 
 inputs:
 - label: freq
@@ -60,6 +75,9 @@ inputs:
   domain: stream
   dtype: byte
   optional: true
+- id: clock
+  domain: message
+  optional: true
 
 asserts:
 - ${ "Nominal must be 50 or 60" and nominal in (50, 60) }
@@ -75,14 +93,15 @@ templates:
   make: |-
     gridfreq.any_inputs(gridfreq.pmu_sink(nominal=${nominal}, report_rate=${report_rate} or None, host=${host},
         port=${port}, id_code=${id_code}, station=${station}, phasor_name=${phasor_name},
-        time_error=${time_error} or None),
-        ${[n for n, port in enumerate(id._param.parent.sinks) if list(port.connections(enabled=True))]})
+        time_error=${time_error} or None, is_current=${is_current},
+        sends_disturbed=${sends_disturbed}, udp_to=${udp_to}),
+        ${[n for n, port in enumerate(id._param.parent.sinks) if port.domain == "stream" and list(port.connections(enabled=True))]})
 
 documentation: |
   Serves reports to phasor data concentrators as IEEE C37.118.2, over TCP and UDP on one port, in
   floating point. The protocol has no authentication: listen on another address than 127.0.0.1
   only in a network that you trust. Time Error is a bound on the time stamps' error; without it
-  they are marked unreliable.
+  they are marked unreliable. A PPS Clock on the clock port sets it.
 
   Only freq must be wired. From the tracker, the status then comes by itself. From an estimator or
   a smoother it takes one mean a nominal cycle, or Report Rate of them a second, with the delay

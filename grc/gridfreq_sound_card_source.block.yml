@@ -33,12 +33,27 @@ parameters:
   dtype: bool
   default: 'False'
   hide: part
+- id: pps
+  label: 'Pulse Channel (-1: none)'
+  dtype: int
+  default: '-1'
+  hide: part
+- id: reconnect
+  label: Reconnect
+  dtype: bool
+  default: 'False'
+  hide: part
 
 outputs:
 - label: out
   domain: stream
   dtype: float
   multiplicity: ${ phases }
+- label: pulse
+  domain: stream
+  dtype: float
+  multiplicity: ${ int(pps >= 0) }
+  hide: ${ pps < 0 }
 
 asserts:
 - ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }
@@ -52,7 +67,8 @@ templates:
     gridfreq.brief_errors()
   make: |-
     gridfreq.sound_card_source(${sample_rate}, device=${device}, phases=${phases},
-        channels=${channels}, clock_ppm=${clock_ppm}, measure_clock=${measure_clock})
+        channels=${channels}, clock_ppm=${clock_ppm}, measure_clock=${measure_clock},
+        pps=${pps} if ${pps} >= 0 else None, reconnect=${reconnect})
 
 documentation: |
   Never connect the mains to a sound card directly: use an isolating transformer and a divider.
@@ -60,5 +76,6 @@ documentation: |
   Captures from an ALSA device, such as hw:1,0, as shares of full scale, stamped with the system's
   time. An overrun becomes a gap. A card that lacks the rate is an error. Clock Error is how much
   too fast the card runs; Measure Clock finds that against the system's clock and corrects it.
+  Pulse Channel adds an output for a PPS Clock. With Reconnect, a card that has gone is waited for.
 
 file_format: 1

@@ -40,7 +40,9 @@ _PUBLIC = {
     "sources.test_signal": "test_signal",
     "sources.blocks": "recording_source sound_card_source recording_rate",
     "sinks.log_sinks": "csv_sink interval_sink harmonics_sink event_sink",
+    "sources.pps_clock": "pps_clock",
     "sinks.pmu.block": "pmu_sink",
+    "sinks.web.block": "web_sink",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_HOME)

@@ -80,7 +80,7 @@ def _within_reach(source: Input, squares: Sequence[Square] = ()) -> tuple[Iterat
     factor = math.ceil(source.sample_rate / _FASTEST)
     chunks = as_sines(source.chunks(), list(squares)) if squares else source.chunks()
     if factor > 1:
-        chunks = averaged(chunks, factor, source.recording.clip_level)
+        chunks = averaged(chunks, factor, source.clip_level)
     return chunks, source.sample_rate / factor
 
 
@@ -140,7 +140,7 @@ def run_tracking(
         nominal=source.nominal,
         report_rate=report_rate,
         phases=source.phases,
-        clip_level=0 if source.squares else source.recording.clip_level,
+        clip_level=0 if source.squares else source.clip_level,
         tolerance=tolerance,
         explain=True,
         hold=hold,
@@ -218,7 +218,7 @@ def run_harmonics(
         nominal=source.nominal,
         orders=orders,
         phases=source.phases,
-        clip_level=source.recording.clip_level,
+        clip_level=source.clip_level,
         **options,
     )
     spectra, needed = _Spectra(source, writers), chain.shortest_input()

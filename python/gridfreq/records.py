@@ -41,7 +41,8 @@ class PhasorSurvey:
         self.columns = [
             c
             for c, channel in enumerate(channels)
-            if kind_of(channel) is not Kind.OTHER or c in source.columns
+            if (kind_of(channel) is not Kind.OTHER and c not in source.pulse_columns)
+            or c in source.columns
         ]
         self.sets = self._sets()
         plain = [channels[column].name for column in self.columns]
@@ -129,7 +130,7 @@ class PhasorSurvey:
         return found
 
     def _clip_times(self, columns: list[int]) -> Array:
-        source, level = self._source, self._source.recording.clip_level or np.inf
+        source, level = self._source, self._source.clip_level or np.inf
         marks = (
             chunk._replace(
                 samples=(np.abs(chunk.samples) >= level).any(axis=1)

@@ -14,11 +14,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from faults import earth_fault, write_comtrade
 from gnuradio import gr, gridfreq
 from gnuradio.gridfreq.reports import Instant
-from gnuradio.gridfreq.sinks.pmu.frames import Frames, take_commands
+from gnuradio.gridfreq.sinks.pmu.frames import Frames, Phasor, take_commands
 from gnuradio.gridfreq.sinks.pmu.server import MAX_CLIENTS, PmuServer
-from helpers import GRIDFREQ, ROOT, stock_source, table, time_tag, tone, tracked
+from helpers import GRIDFREQ, ROOT, command, stock_source, table, time_tag, tone, tracked
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -251,3 +252,61 @@ def test_the_block_on_a_bare_frequency_with_a_late_time_tag(measure, rate):
     assert int.from_bytes(last[6:10], "big") == ORIGIN.seconds + 1
     ticks = int.from_bytes(last[11:14], "big") - int.from_bytes(before[11:14], "big")
     assert ticks * rate == int.from_bytes(configuration[14:18], "big")
+
+
+def test_wireshark_decodes_every_phasor_sent_unasked(tmp_path):
+    samples, faulted = earth_fault(seconds=0.8)
+    with socket.socket(type=socket.SOCK_DGRAM) as listener:
+        listener.bind(("127.0.0.1", 0))
+        options = (
+            "--pmu-phasors",
+            "--pmu-send-disturbed",
+            "--station",
+            "Hill 7",
+            "--profile",
+            "protection",
+        )
+        rows = table(
+            command(
+                "track",
+                write_comtrade(tmp_path, samples),
+                "--pmu-udp",
+                listener.getsockname()[1],
+                *options,
+            ).stdout
+        )
+        frames = [listener.recv(2000) for _ in range(len(rows) + 1)]
+    config, *data = dissect(frames, tmp_path, "udp")
+    assert "Hill 7" in config["synphasor.station_name"].get("showname")
+    assert frames[0][-40:-12:4] == bytes([0, 0, 0, 0, 1, 1, 1])  # volts, then amps
+    for row, fields in zip(rows, data, strict=True):
+        bits = [
+            int(fields[f"synphasor.data.{name}"].get("show"), 0)
+            for name in ("status", "trigger", "data_modified")
+        ]
+        assert bits == {"ok": [0, 0, 0], "disturbed": [0, 1, 1]}.get(row["status"], [3, 0, 0])
+    sizes, angles = np.frombuffer(frames[13][24:72], ">f4").reshape(-1, 2).T
+    expected = faulted * np.exp(2j * np.pi * -0.1 * 0.24)
+    assert np.delete(sizes * np.exp(1j * angles), 3) == pytest.approx(
+        np.delete(expected, 3), rel=0.002
+    )
+
+
+def test_wireshark_decodes_cfg_3(tmp_path):
+    more = Phasor("Feeder 2 phase B current", True, 5)
+    frames = Frames(
+        nominal=60, report_rate=30, station="Überlandwerk Nord-Ost", more_phasors=(more,)
+    )
+    config, data = dissect([frames.reply(6), frames.data(0, 60, 0, 1, 0, 0, [2j])], tmp_path, "tcp")
+    shown = " ".join(field.get("showname") or field.get("show") or "" for field in config.values())
+    for text in ("Configuration Frame 3", "Nord-Ost", "Phase B", "Current", "60Hz", "30 frame"):
+        assert text in shown
+    assert config["synphasor.checksum.status"].get("show") == "1"
+    assert "2.000A" in data["synphasor.phasor"].get("showname")
+
+
+def test_a_wrong_id_code_is_logged_once(server, caplog):
+    with subscribe(server.address) as connection:
+        connection.send(order(START, 7) * 3 + order(HEADER))
+        connection.recv(1000)
+    assert caplog.messages == ["a PMU client asks for ID code 7, but ours is 1"]

@@ -19,7 +19,7 @@ INKED = """return [...document.querySelectorAll("#plots canvas")].map((canvas) =
 def show(browser, tmp_path):
     def show(path, *options):
         page = tmp_path / "page.html"
-        result = command("report", path, "-o", page, *options)
+        result = command("report", path, *options, "-o", page)
         assert result.returncode == 0, result.stderr
         assert page.stat().st_size < 5e6
         browser.get(page.as_uri())
@@ -125,12 +125,37 @@ def test_a_log_of_the_last_release(show, name):
     assert "Frequency (Hz)" in show(ROOT / "tests/release/version-1" / name)
 
 
-def test_only_a_log_s_last_line_may_be_cut(wav, tmp_path):
+def test_a_line_cut_by_a_power_failure_is_skipped(wav, tmp_path):
     lines = command("track", wav()).stdout.splitlines()
-    for tail, code in ((["2.9,50"], 0), (["2.9,50", lines[-1]], 2)):
-        (tmp_path / "a.csv").write_text("\n".join(lines + tail))
-        result = command("report", tmp_path / "a.csv", "-o", tmp_path / "a.html")
-        assert (result.returncode, f"line {len(lines) + 1}" in result.stderr) == (code, code > 0)
+    (tmp_path / "a.csv").write_text("\n".join([*lines, "2.9,50", *lines[1:]]))
+    result = command("report", tmp_path / "a.csv", "-o", tmp_path / "a.html")
+    assert (result.returncode, f"line {len(lines) + 1}" in result.stderr) == (0, True)
+
+
+@pytest.mark.parametrize(("seconds_low", "verdict"), [(400, "\nmet"), (1000, "NOT met")])
+def test_daily_logs(show, tmp_path, seconds_low, verdict):
+    time, hertz = np.arange(172_800), np.full(172_800, 50.01)
+    hertz[100_000 : 100_000 + seconds_low] = 49.4
+    hertz[100_100] = 49.3
+    stamps = np.datetime64("2026-01-31T00:00:00") + time
+    rows = [
+        f"{t},{f},0,230,0,ok,{stamp}Z"
+        for t, f, stamp in zip(time, hertz, stamps.astype(str), strict=True)
+    ]
+    header = "time_s,frequency_hz,rocof_hz_s,magnitude_rms,angle_rad,status,utc"
+    for name, own in (("a.csv", rows[86400:]), ("b.csv", rows[:3600] + rows[7200:86400])):
+        (tmp_path / name).write_text("\n".join([header, *own]))
+    text = show(tmp_path / "a.csv", tmp_path / "b.csv")
+    gained = (np.delete(hertz, range(3600, 7200)) / 50 - 1).sum()
+    for expected in (
+        verdict,
+        "97.917 %",
+        f"{gained:+.3f} s",
+        "2026-02-01T03:48:20.0Z 49.3000 -700",
+        "2026-01-31T01:00:00.0Z 60 min",
+        "Histogram",
+    ):
+        assert expected in text
 
 
 @needs_recordings

@@ -16,21 +16,13 @@ from gnuradio import gridfreq
 from gnuradio.gridfreq.analysis import run_block
 from gnuradio.gridfreq.sinks.writer_sink import Collector
 from gnuradio.gridfreq.sources.chunks import Chunk
+from gnuradio.gridfreq.sources.formats.pcm import decode_pcm
+from gnuradio.gridfreq.sources.live import sound_card
 from gnuradio.gridfreq.sources.live.clock import Stamper
 from helpers import GRIDFREQ, column, command, good, table, tone
+from live_rig import rows_in, wait_for
 
 FAKE = 'pcm.fake { type file slave.pcm null file "/dev/null" infile "%s" format raw }\n'
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-def rows_in(path):
-    return path.read_text().count("\n") - 1 if path.exists() else 0
 
 
 @contextlib.contextmanager
@@ -149,3 +141,37 @@ def test_the_clock_is_found_within_a_ppm_despite_jitter_and_a_lost_buffer(jitter
 def test_a_stated_clock_error_is_corrected(wav):
     output = command("track", wav(tone(50, 8000 * (1 + 80e-6), 3, 0.3)), "--clock-ppm", 80).stdout
     assert np.allclose(column(table(output)), 50, atol=1e-4, rtol=0)
+
+
+class HdaCard:
+    """ALSA's calls for a card with 32 periods at most, and S24_LE alone."""
+
+    least_buffer = period = buffer = 0
+
+    def __getattr__(self, name):
+        return (
+            getattr(self, name.removeprefix("snd_pcm_hw_params_"))
+            if name.endswith(("_time_min", "_time_near", "_format"))
+            else lambda *_: 0
+        )
+
+    def set_format(self, _pcm, _wishes, code):
+        return 0 if code == 6 else -22
+
+    def set_buffer_time_min(self, _pcm, _wishes, time, _direction):
+        self.least_buffer = time._obj.value
+
+    def set_period_time_near(self, _pcm, _wishes, time, _direction):
+        self.period = time._obj.value = max(time._obj.value, self.least_buffer // 32)
+        return 0
+
+    def set_buffer_time_near(self, _pcm, _wishes, time, _direction):
+        self.buffer = min(time._obj.value, 32 * self.period)
+        return 0
+
+
+def test_a_card_with_few_periods_and_only_s24_le(monkeypatch):
+    monkeypatch.setattr(sound_card, "_alsa", lambda card=HdaCard(): card)  # noqa: B008
+    format = sound_card.SoundCard("hda").kind.split()[-1]
+    assert sound_card._alsa().buffer >= 500_000
+    assert decode_pcm(bytes.fromhex("0000c000 000040ff"), format, 1).ravel().tolist() == [-0.5, 0.5]

@@ -100,3 +100,25 @@ def test_garbled_lines(tmp_path):
             index % 3
         ]
     assert "skipped 81 stray lines; the first is line 101" in track(tmp_path, lines)
+
+
+def test_lines_lost_under_a_monitor_s_coarse_clock_are_a_doubt(tmp_path):
+    lines = [line for n, line in enumerate(printed("{clock} -> {adc}")) if n % 307]
+    (tmp_path / "a.log").write_text("\n".join(lines))
+    result = command("track", tmp_path / "a.log")
+    assert ",ok" not in result.stdout
+    assert "If rows were lost" in result.stderr
+    track(tmp_path, printed("{clock} -> {adc}"))
+
+
+@pytest.mark.parametrize("step", [1010, 1120, 1200, 2130])
+@pytest.mark.parametrize("layout", ["{ms},{adc}", "{us},{adc}"])
+def test_a_loop_that_runs_at_its_own_pace(tmp_path, step, layout):
+    heading = "millis,adc" if "ms" in layout else "micros,adc"
+    track(tmp_path, [heading, *printed(layout, 2_000_000 + step * np.arange(6000))], least=1.8)
+
+
+def test_damaged_cells_so_often_that_only_the_record_profile_measures(tmp_path):
+    lines = printed("{adc},{adc}")
+    lines[200::400] = ["5?2,512"] * 15
+    track(tmp_path, lines, "--sample-rate", 2000, least=0.7)

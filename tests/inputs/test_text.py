@@ -68,6 +68,8 @@ def assert_right(reports, tolerance=5e-4):
         (["v,elapsed"], "{v:.3f},{t:.6f}", "v"),
         (["Points,6000,6000", "Name,I,U", "Unit,A,V", "Fs,3000,3000"], ",{i:.3f},{v:.3f}", "U"),
         (["t,v"], "59:{s:09.6f},{v:.3f}", "v"),
+        (["SIGNAL,TIME,CH1,CH2", "VERT_UNITS,S,A,V", "DATA"], "{t:.6f},{i:.3f},{v:.3f}", "CH2"),
+        (["t, v"], "{ms:.3f}, {v:.3f}", "v"),
         (["when,v"], "2024-02-28T23:59:{s:09.6f}Z,{v:.3f}", "v"),
         (["Date;Time;v"], "28.02.2024;11:59:{s:07.4f} PM;{v:.3f}", "v"),
     ],
@@ -390,3 +392,14 @@ def test_a_header_on_every_page(tmp_path, caplog):
 def test_a_ripple_is_not_chosen_over_the_mains(tmp_path):
     rows = [f"{t:.6f},{abs(v):.3f},{v / 40:.3f}" for t, v in zip(TIMES, volts(TIMES), strict=True)]
     assert track(tmp_path / "a.csv", ["t,V(out),I(R1)", *rows])[1].channels[0].name == "I(R1)"
+
+
+def test_rows_that_take_turns_between_channels_are_refused(tmp_path):
+    rows = lines("{t:.6f},V,{v:.3f}\n{t:.6f},I,{i:.3f}")
+    with pytest.raises(InputError, match="take turns between 2 channels"):
+        track(tmp_path / "a.csv", rows)
+
+
+def test_seconds_since_1904_give_no_time_of_day(tmp_path):
+    rows = [f"{3.79e9 + t:.5f},{v:.3f}" for t, v in zip(TIMES, volts(TIMES), strict=True)]
+    assert track(tmp_path / "a.csv", ["time,v", *rows])[1].recording.start is None

@@ -10,7 +10,7 @@ import pmt
 from gnuradio.gr.gateway import py_io_signature
 
 from ..checks import checked
-from ..logic.relay import Relay, Stage
+from ..logic.relay import Relay, Stage, preset_warning
 from ..reports import Array
 from ..runtime.report_reader import report_reader
 
@@ -79,6 +79,9 @@ class relay(report_reader):
 
     def begin(self, lost: int) -> None:
         super().begin(lost)
+        nominal = self._inlet.upstream.nominal()
+        if not math.isnan(nominal) and (warning := preset_warning(self._preset, nominal)):
+            self._role.say_once(warning)
         self._next_time = math.nan
 
     def process(self, inputs: list[Array], outputs: list[Array]) -> int:

@@ -61,6 +61,9 @@ class any_outputs(_wrapper):
         for name in getattr(block, "message_outputs", ()):
             self.message_port_register_hier_out(name)
             self.msg_connect(block, name, self, name)
+        for name in getattr(block, "message_inputs", ()):
+            self.message_port_register_hier_in(name)
+            self.msg_connect(self, name, block, name)
 
 
 def any_inputs(block: Any, inputs: Collection[int]) -> Any:

@@ -40,7 +40,7 @@ def _find_files(names: list[str], results: Path) -> list[Path]:
     """Folders are searched to any depth, except that of the results."""
     found: list[Path] = []
     for name in names:
-        if name == "-" or name.startswith("audio:"):
+        if name == "-" or name.startswith(("audio:", "serial:")):
             raise InputError(f"{name}: a live input cannot be part of a batch")
         if not os.path.isdir(name):
             found.append(Path(name))
@@ -152,13 +152,17 @@ def _summarise(files: list[Path], outcomes: Outcomes, table: TableWriter, name: 
 def run_batch(options: argparse.Namespace) -> int:
     if (
         options.serve_pmu
+        or options.serve_web
+        or options.mqtt
+        or options.pmu_udp
         or options.realtime
         or options.append
         or options.daily
         or options.output == "-"
     ):
         raise InputError(
-            "--serve-pmu, --realtime, --append, --daily and -o - are for a single input"
+            "--serve-pmu, --serve-web, --mqtt, --realtime, --append, --daily and -o - are "
+            "for a single input"
         )
     input_options(options)
     require_tolerance(options.tolerance)

@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..logic.relay import Relay
+    from ..logic.relay import Relay, preset_warning
     from ..sinks.event_log import CAUSE, EVENT_COLUMNS, EventLog
     from ..sinks.plot import plot_reports
     from ..sinks.trend import ReportTrend
@@ -56,8 +56,14 @@ def run(options: argparse.Namespace) -> int:
         )
         relay = Relay(options.stages, preset, options.block_below or 0)
         report_rate = nominal if options.report_rate is None else options.report_rate
+        if warning := preset_warning(preset, nominal):
+            job.source.recording.warn(warning)
+        if preset == "ieee1547" and (options.profile == "measurement" or report_rate < nominal):
+            job.source.recording.warn(
+                "the preset's clearing times need the protection profile, at a report a cycle"
+            )
         table, trend = job.table(EVENT_COLUMNS, [CAUSE] * options.explain), ReportTrend()
-        log = EventLog(relay, report_rate, table, options.block_below is None)
+        log = EventLog(relay, report_rate, table, options.block_below is None, job.is_live)
         signal_number = job.track([*job.writers(log), *[trend] * bool(options.plot)], report_rate)
     job.require_signal(signal_number)
     job.warn_of_doubts()

@@ -83,6 +83,11 @@ def input_options(options: argparse.Namespace) -> InputOptions:
         "channel_count",
         "clock_ppm",
         "measure_clock",
+        "pps",
+        "pps_wait",
+        "scale",
+        "baud",
+        "reconnect",
     )
     return InputOptions(
         start=start,
@@ -141,6 +146,17 @@ class _AfterFirstMeasurement:
             self._writer.close()
 
 
+class _ReaderWatch:
+    def __init__(self, file: LogFile) -> None:
+        self._file = file
+
+    def write(self, rows: Array, origin: Instant) -> None:
+        self._file.require_reader()
+
+    def close(self) -> None:
+        pass
+
+
 def _has_frequency(rows: Array) -> bool:
     return bool(np.isfinite(rows["frequency"]).any())
 
@@ -155,6 +171,7 @@ class Job:
         self.summary = Summary(source.nominal)
         self.profile, self.stretches = "", np.empty(0, STRETCH)
         self.is_live = source.recording.live or options.realtime
+        log.is_live = self.is_live
 
     @property
     def title(self) -> str:
@@ -174,6 +191,8 @@ class Job:
     def writers(self, output: Writer) -> list[Writer]:
         """The output, the summary and, on a terminal, a progress bar or a live line."""
         writers = [output if self.is_live else _AfterFirstMeasurement(output), self.summary]
+        if self.is_live:
+            writers.append(_ReaderWatch(self._log))
         shares_screen = self.options.output in (None, "-") and sys.stdout.isatty()
         if self._quiet or shares_screen or not sys.stderr.isatty():
             return writers
@@ -291,6 +310,11 @@ class Job:
                 "clock: not measured; that takes over a minute"
                 if meter.ppm is None
                 else f"clock: off by {meter.ppm:+.2f} ppm, corrected"
+            )
+        state, error, ppm = source.clock or ("", None, None)
+        if error:
+            lines.append(
+                f"clock: {state}, off by {ppm:+.3f} ppm; time error under {1e6 * error:.2g} µs"
             )
         return lines
 

@@ -6,10 +6,7 @@ from collections.abc import Callable
 
 from ..methods import METHODS, PROFILES, Unnamed
 
-INPUT_HELP = (
-    "a sound or video file, COMTRADE record, table, array or raw file; - for standard input; or "
-    "audio:DEVICE"
-)
+INPUT_HELP = "a file; - for standard input; audio:DEVICE; or serial:DEVICE"
 
 
 def add_input(parser: argparse.ArgumentParser, positional: bool = True) -> None:
@@ -69,6 +66,24 @@ def add_input(parser: argparse.ArgumentParser, positional: bool = True) -> None:
         "--measure-clock",
         action="store_true",
         help="measure a live input's clock against the system's, and correct it",
+    )
+    add("--pps", metavar="CHANNEL", help="take time and rate from a pulse a second on this channel")
+    add(
+        "--pps-wait",
+        type=float,
+        default=1.1,
+        metavar="SECONDS",
+        help=(
+            "hold samples back until the next pulse confirms their time (default: 1.1; 0 for the "
+            "least latency)"
+        ),
+    )
+    add("--scale", type=float, metavar="VOLTS", help="for one unit, or full scale, of the input")
+    add("--baud", type=int, default=115200, help="of a serial port (default: %(default)s)")
+    add(
+        "--reconnect",
+        action="store_true",
+        help="wait for a card or a port that has gone, and go on after a gap",
     )
 
 

@@ -7,7 +7,10 @@ from .terminal import say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_input(parser)
+    parser.add_argument(
+        "inputs", nargs="+", metavar="INPUT", help="a recording, or logs of gridfreq track"
+    )
+    add_input(parser, positional=False)
     parser.add_argument("-o", "--output", required=True, metavar="FILE.html")
     add_tolerance(parser.add_argument)
     parser.set_defaults(plot=None, append=False, daily=False, realtime=False)
@@ -16,10 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from pathlib import Path
 
+    from ..checks import InputError
     from ..page.of_log import log_page
     from ..page.of_record import record_page, survey_for_page
     from ..sinks.log_file import LogFile
-    from ..sources.formats.report_log import ReportLog
+    from ..sources.formats.report_log import LogSeries, ReportLog
     from .job import open_job, require_apart, warn_of_name
 
     def save(page: str) -> None:
@@ -27,12 +31,18 @@ def run(options: argparse.Namespace) -> int:
         file.close()
         say(f"wrote {options.output}")
 
-    require_apart([options.input], [options.output])
+    require_apart(options.inputs, [options.output])
     warn_of_name(options.output, "html")
     file = LogFile(options.output)
-    if log := ReportLog.open(Path(options.input)):
-        save(log_page(log, options.from_seconds, options.to_seconds))
+    found = {name: ReportLog.open(Path(name)) for name in options.inputs}
+    if len(logs := [*filter(None, found.values())]) == len(found):
+        save(log_page(LogSeries(logs), options.from_seconds, options.to_seconds, options.nominal))
         return 0
+    options.input = next(name for name, log in found.items() if log is None)
+    if len(found) > 1:
+        raise InputError(
+            f"{options.input}: is not a log of ours; a page takes one recording, or logs"
+        )
     with open_job(options) as job:
         survey = survey_for_page(job.source, options.tolerance)
         if survey.signal_number is not None:

@@ -38,6 +38,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--explain", action="store_true", help="add the column reason: why each report was flagged"
     )
+    add = parser.add_argument_group("station").add_argument
+    add("--station", default="gridfreq", metavar="NAME", help="for the page, MQTT and C37.118.2")
+    add("--phase-offset", type=float, default=0, metavar="DEGREES", help="added to every angle")
+    add(
+        "--serve-web",
+        type=_address,
+        metavar="[HOST:]PORT",
+        help="a live page, /api/latest and /metrics; on loopback unless HOST is given",
+    )
+    add(
+        "--mqtt",
+        metavar="URL",
+        help=(
+            "publish to mqtt://[USER@]HOST[:PORT][/TOPIC]; the password is read from "
+            "GRIDFREQ_MQTT_PASSWORD"
+        ),
+    )
     add = parser.add_argument_group("IEEE C37.118.2").add_argument
     add(
         "--serve-pmu",
@@ -45,12 +62,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="[HOST:]PORT",
         help="serve over TCP and UDP; on loopback unless HOST is given",
     )
+    add("--pmu-udp", type=_address, metavar="[HOST:]PORT", help="send datagrams there, unasked")
+    add("--pmu-phasors", action="store_true", help="add the phasor of each phase and each current")
+    add(
+        "--pmu-currents", metavar="A[,B,C]", help="the same, for currents whose names do not say so"
+    )
+    add(
+        "--pmu-send-disturbed",
+        action="store_true",
+        help="mark a disturbed report's phasor usable, with the trigger and data-modified bits",
+    )
     add("--pmu-id", type=int, default=1, metavar="N", help="the ID code (default: 1)")
     add(
         "--time-error",
         type=float,
         metavar="SECONDS",
-        help="a bound on the time stamps' error (default: marked unreliable)",
+        help=(
+            "a bound on the time stamps' error (default: marked unreliable); with --pps, what to "
+            "add to the measured one"
+        ),
     )
     add = parser.add_argument_group(
         "batch",

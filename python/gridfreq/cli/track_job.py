@@ -7,8 +7,6 @@ from ..checks import InputError
 from ..logic.intervals import Intervals
 from ..reports import ZERO, Array, Instant
 from ..sinks.plot import plot_reports
-from ..sinks.pmu.frames import Frames
-from ..sinks.pmu.server import PmuServer
 from ..sinks.tables import (
     INTERVAL_COLUMNS,
     REASON,
@@ -18,7 +16,7 @@ from ..sinks.tables import (
 from ..sinks.trend import ReportTrend
 from ..sinks.writer_sink import Writer
 from .job import Job, open_job
-from .terminal import say
+from .serving import Turned, served
 
 
 class _IntervalWriter:
@@ -42,25 +40,6 @@ class _IntervalWriter:
             self._table.write(rows, self._origin)
 
 
-def _serve(job: Job, report_rate: float) -> PmuServer:
-    options, source = job.options, job.source
-    frames = Frames(
-        nominal=source.nominal,
-        report_rate=report_rate,
-        id_code=options.pmu_id,
-        phasor_name="V1" if source.phases == 3 else source.channels[0].name,
-        time_error=options.time_error,
-    )
-    server = PmuServer(frames, *options.serve_pmu)
-    say(
-        f"serving C37.118.2 on {server.address[0]}:{server.address[1]}, TCP and UDP, ID "
-        f"{options.pmu_id}"
-    )
-    if not job.is_live:
-        source.recording.warn("without --realtime a file is over before a client can connect")
-    return server
-
-
 def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, int | None]:
     """Returns the finished job, and the signal that cut it short if one did."""
     with open_job(options, quiet) as job, ExitStack() as resources:
@@ -71,7 +50,7 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
         if options.interval is not None:
             if options.explain:
                 raise InputError("--explain is for single reports; leave out --interval")
-            if 0 < report_rate < source.nominal and not options.serve_pmu:
+            if 0 < report_rate < source.nominal and not (options.serve_pmu or options.pmu_udp):
                 report_rate = source.nominal  # a mean of sparse reports would alias
             means = Intervals(options.interval, report_rate, options.tolerance)
             is_tracker = options.method == "tracker"  # another method's error may be all bias
@@ -80,9 +59,9 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
         writers, trend = job.writers(intervals or job.table(REPORT_COLUMNS, extras)), ReportTrend()
         if options.plot:
             writers.append(trend)
-        if options.serve_pmu:
-            writers.insert(0, _serve(job, report_rate))
-            resources.callback(writers[0].close)
+        writers = [*served(options, source, report_rate, resources), *writers]
+        if options.phase_offset:
+            writers = [Turned(options.phase_offset, writers)]
         signal_number = job.track(writers, report_rate)
 
     job.require_signal(signal_number)

@@ -37,6 +37,8 @@ class Stage:
         How far back from `pickup` the stage resets, in the same unit.
     name : str
         For messages; made from the setting by default.
+    is_clearing_time : bool
+        `delay` then counts from the event itself, and the trip is out within it, latency included.
     """
 
     kind: str
@@ -44,6 +46,7 @@ class Stage:
     delay: float = 0
     hysteresis: float = 0.02
     name: str = ""
+    is_clearing_time: bool = False
 
     def __post_init__(self) -> None:
         unit = (
@@ -60,10 +63,10 @@ class Stage:
 
 PRESETS = {
     "ieee1547": (
-        Stage("over", 62.0, 0.16),
-        Stage("over", 61.2, 300),
-        Stage("under", 58.5, 300),
-        Stage("under", 56.5, 0.16),
+        Stage("over", 62.0, 0.16, is_clearing_time=True),
+        Stage("over", 61.2, 300, is_clearing_time=True),
+        Stage("under", 58.5, 300, is_clearing_time=True),
+        Stage("under", 56.5, 0.16, is_clearing_time=True),
     ),
     "g99": (
         Stage("over", 52.0, 0.5),
@@ -72,6 +75,16 @@ PRESETS = {
         Stage("rocof", 1.0, 0.5),
     ),
 }
+
+
+PRESET_NOMINALS = {"ieee1547": 60, "g99": 50}
+
+
+def preset_warning(preset: str | None, nominal: float) -> str:
+    own = PRESET_NOMINALS.get(preset or "", nominal)
+    return f"the {preset} preset is for {own} Hz, but the nominal is {nominal:g} Hz" * (
+        own != nominal
+    )
 
 
 class Event(NamedTuple):
@@ -96,10 +109,14 @@ class _StageState:
         self.tripped = False
 
     def run(
-        self, time: Array, value: Array, doubt: Array, blocked: Array, trips: Array
+        self, time: Array, value: Array, doubt: Array, blocked: Array, trips: Array, lag: float
     ) -> list[Event]:
-        """`value` is NaN where there is nothing new to act on; the timer runs on meanwhile."""
+        """`value` is NaN where there is nothing new to act on; the timer runs on meanwhile.
+
+        `lag` is the most that passes between an event and a trip with no delay being out.
+        """
         stage = self.stage
+        delay = stage.delay - lag * stage.is_clearing_time
         beyond = {"under": -value, "over": value, "rocof": np.abs(value)}[stage.kind]
         beyond = beyond - (-stage.pickup if stage.kind == "under" else stage.pickup)
         pickups = np.flatnonzero((beyond > doubt) & (blocked == 0))
@@ -123,7 +140,7 @@ class _StageState:
                 note(at, "pickup")
             end = first(resets, at)
             if not self.tripped:
-                due = at + int(np.searchsorted(time[at:end], self.since + stage.delay - 1e-9))
+                due = at + int(np.searchsorted(time[at:end], self.since + delay - 1e-9))
                 if (at := first(fresh, due)) < end:
                     self.tripped = True
                     note(at, "trip")
@@ -167,6 +184,8 @@ class Relay:
         self.set_block_below(block_below)
         self.set_rocof_window(rocof_window)
         self._recent = np.empty((2, 0))
+        #: Seconds. An event shows in full one latency after it, and that is out another later.
+        self.latency = 2 / 60
 
     def set_stages(
         self, stages: Sequence[Stage | Sequence[Any]], preset: str | None = None
@@ -229,5 +248,7 @@ class Relay:
         for state in self._states:
             is_rocof = state.stage.kind == "rocof"
             value, margin = (rocof, rocof_doubt) if is_rocof else (frequency, doubt)
-            events += state.run(reports["time"], value, margin, blocked, trips)
+            events += state.run(
+                reports["time"], value, margin, blocked, trips, 2 * (self.latency + 1 / report_rate)
+            )
         return trips, sorted(events, key=lambda event: event.time)

@@ -61,7 +61,7 @@ def document(
 <title>{text(title)}</title><style>{style}</style></head>
 <body><h1>{text(title)}</h1><dl>{listed}</dl>
 {body}
-<footer>Made by gr-gridfreq {__version__}. Times are seconds from the first sample. The true
+<footer>Made by gr-gridfreq {__version__}. Times are UTC, or seconds from the start. The true
 frequency lies within the band, or the ± figure, 99 times in 100, by the recorder's own
 clock.</footer> <script type="application/json" id="data">{data}</script>
 <script>{script}</script></body></html>

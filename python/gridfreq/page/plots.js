@@ -56,6 +56,21 @@ function ticks(low, high, most) {
   return found;
 }
 
+const utc = (time) => new Date(1e3 * (data.epoch + time)).toISOString();
+
+/** A long log is labelled in UTC. */
+function timeTicks(most) {
+  const width = view[1] - view[0];
+  if (data.epoch == null || width < 120) return ticks(...view, most).map(([time, label]) => [time, `${label} s`]);
+  const steps = [15, 60, 300, 900, 3600, 10800, 21600, 86400, 172800, 604800];
+  const step = steps.find((size) => width / size <= most) ?? 604800 * Math.ceil(width / most / 604800), found = [];
+  for (let time = Math.ceil((data.epoch + view[0]) / step) * step - data.epoch; time <= view[1]; time += step) {
+    const text = utc(time + 0.001);
+    found.push([time, text.slice(11, 19) === "00:00:00" ? text.slice(0, 10) : text.slice(11, step < 60 ? 19 : 16)]);
+  }
+  return found;
+}
+
 function element(parent, tag, text = "", className = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
 }
@@ -162,9 +177,9 @@ class Panel {
   drawAxes(pen, foot) {
     const rule = (...box) => { pen.fillStyle = "#e6eaee"; pen.fillRect(...box); pen.fillStyle = "#57606a"; };
     pen.textAlign = "center";
-    for (const [time, label] of ticks(...view, Math.max(this.width / 90, 2))) {
+    for (const [time, label] of timeTicks(Math.max(this.width / 90, 2))) {
       rule(this.x(time), TOP, 1, foot - TOP);
-      pen.fillText(`${label} s`, this.x(time), foot + 14);
+      pen.fillText(label, this.x(time), foot + 14);
     }
     pen.textAlign = "right";
     for (const [value, label] of this.curves.length ? ticks(this.low, this.high, this.height / 28) : []) {
@@ -238,7 +253,7 @@ function zoom(from, to) {
 function drawAll() {
   isDue = false;
   document.getElementById("plots").dataset.view = view.join(" ");
-  clock.textContent = cursor === null ? "" : `at ${cursor.toFixed(4)} s`;
+  clock.textContent = cursor === null ? "" : `at ${data.epoch == null ? `${cursor.toFixed(4)} s` : utc(cursor)}`;
   for (const panel of panels) panel.draw();
 }
 

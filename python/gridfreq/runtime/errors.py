@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import signal
 import sys
 import traceback
 from pathlib import Path
@@ -11,6 +12,7 @@ from ..checks import with_advice
 
 _PACKAGE = str(Path(__file__).parents[1])
 _printed: list[str] = []
+_is_main = False  #: the program is a flowgraph from GRC
 
 
 def place_in_estimator(error: BaseException) -> str | None:
@@ -33,6 +35,12 @@ def print_failure(block: str, error: Exception) -> None:
     print(f"gridfreq {block}: {sentence(error)}", file=sys.stderr)
 
 
+def leave_if_main() -> None:
+    """Such a program would go on showing its window, or waiting for Enter. It handles SIGTERM."""
+    if _is_main and callable(signal.getsignal(signal.SIGTERM)):
+        os.kill(os.getpid(), signal.SIGTERM)
+
+
 def _exit_if_failed() -> None:
     if _printed:
         sys.stdout.flush()
@@ -45,6 +53,7 @@ def brief_errors() -> None:
     Flowgraphs from GRC call this. Any other error keeps its traceback. The exit code is 1 also
     if a block failed while running.
     """
+    global _is_main
     usual = sys.excepthook
     if usual.__module__ == __name__:
         return
@@ -61,4 +70,5 @@ def brief_errors() -> None:
     sys.excepthook = show
     # Not in GRC itself, or in a program that only imports a flowgraph.
     if sys._getframe(1).f_globals.get("__name__") == "__main__":
+        _is_main = True
         atexit.register(_exit_if_failed)

@@ -4,12 +4,14 @@ import atexit
 import gc
 import re
 import threading
+import time
 from typing import Any
 
 from gnuradio import gr
 
 from .. import _native
 
+_DRAIN_SECONDS = 0.3
 # connect() keeps no reference to a Python block, and a collected one crashes the flowgraph. The
 # value is the thread that is in the middle of connecting it.
 _connected: dict[Any, int | None] = {}
@@ -32,10 +34,25 @@ def blocks_of(top: Any) -> list[Any]:
     return [block for block in _connected.copy() if block.gateway.unique_id() in ids]
 
 
+def _flowgraphs() -> list[Any]:
+    """A block cannot name its flowgraph."""
+    return [item for item in gc.get_objects() if issubclass(type(item), gr.top_block)]
+
+
+def end_flowgraph_of(block: Any, starts: int) -> None:
+    """GNU Radio lets a live source run on after its sink has ended."""
+    for top in _flowgraphs():
+        if hasattr(top, "_impl") and block in (blocks := blocks_of(top)):
+            if sum(other.end_stream() for other in blocks):
+                time.sleep(_DRAIN_SECONDS)
+            if block._has_failed and block._starts == starts:  # or it has been started again
+                top.stop()
+
+
 @atexit.register
 def _stop_running_flowgraphs() -> None:
-    """Python aborts if it exits while one of its blocks runs. A block cannot name its flowgraph."""
+    """Python aborts if it exits while one of its blocks runs."""
     if any(block._may_run and _native.is_shared(block.gateway) for block in _connected.copy()):
-        for top in [item for item in gc.get_objects() if issubclass(type(item), gr.top_block)]:
+        for top in _flowgraphs():
             top.stop()
             top.wait()

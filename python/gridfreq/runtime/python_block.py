@@ -1,6 +1,7 @@
 """A base for Python blocks that closes GNU Radio's traps for them."""
 
 import math
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ from gnuradio import gr
 from .. import _native
 from ..reports import Array
 from . import lifetime
-from .errors import print_failure
+from .errors import leave_if_main, print_failure
 from .tags import Tag, tagging_block
 
 WORK_DONE = -1
@@ -41,6 +42,7 @@ class python_block(tagging_block):
         self._error: Exception | None = None
         self._has_failed = False
         self._may_run = True
+        self._starts, self._is_source = 0, kind == _native.Kind.source
 
     def begin(self, lost: int) -> None:
         """Called before any block works. GNU Radio has dropped `lost` items since the last run."""
@@ -84,6 +86,7 @@ class python_block(tagging_block):
         lifetime.keep(self, is_being_connected=False)
         self._may_run = self._role.is_running = True
         self._has_failed = False
+        self._starts += 1
         self._input_count, self._output_count = _native.connected_ports(self.gateway)
         try:
             self.begin(self._inlet.start() if self._input_count else 0)
@@ -121,3 +124,10 @@ class python_block(tagging_block):
             self._has_failed, self._error = True, error
             if not self._is_watched:
                 print_failure(self.name(), error)
+            if self._role.is_running and not self._is_source:
+                threading.Thread(target=self._end_run, args=(self._starts,), daemon=True).start()
+
+    def _end_run(self, starts: int) -> None:
+        lifetime.end_flowgraph_of(self, starts)
+        if not self._is_watched:
+            leave_if_main()

@@ -1,18 +1,24 @@
 """A text file that holds whole lines at every moment, whatever ends the run."""
 
 import csv
+import logging
 import os
 import re
+import select
 import shutil
 import stat
 import sys
 import threading
+import time
 from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
 
 from ..checks import InputError, require_path
+
+log = logging.getLogger("gridfreq")
 
 _TAIL = 1 << 16  # longer than any line
 _JSON_KEY = re.compile(r'"(\w+)"\s*:')
@@ -48,6 +54,7 @@ class LogFile:
         self._has_header = False  # on standard output
         self._is_all_ours = not self._append
         self._is_refused = False
+        self.is_live = False  #: then an old log is moved aside, and a closed pipe is an error
         if self._path is None and self._append:
             raise ValueError("appending and daily files need a file to write to, not stdout")
 
@@ -67,7 +74,7 @@ class LogFile:
 
     def release(self) -> None:
         with _claiming:
-            for name in [name for name, log in _claimed.items() if log is self]:
+            for name in [name for name, file in _claimed.items() if file is self]:
                 del _claimed[name]
 
     def amend(self, edit: Callable[[list[str]], list[str]]) -> bool:
@@ -105,9 +112,24 @@ class LogFile:
                 lines = self._open(path, header, lines) + lines
             self._write_whole(lines.encode())
         except BrokenPipeError:
-            raise
+            if not self.is_live:
+                raise
+            raise self._closed() from None
         except OSError as error:
             raise InputError(f"{path or 'stdout'}: cannot be written: {error.strerror}") from None
+
+    def require_reader(self) -> None:
+        """For a log whose next row may be hours away."""
+        watch, descriptor = select.poll(), 1 if self._path is None else self._descriptor
+        if descriptor is not None:
+            watch.register(descriptor, 0)
+            if watch.poll(0):
+                raise self._closed()
+
+    def _closed(self) -> InputError:
+        return InputError(
+            f"{self._path or 'stdout'}: cannot be written: its reader closed the pipe"
+        )
 
     def close(self) -> None:
         descriptor, self._descriptor = self._descriptor, None
@@ -123,7 +145,10 @@ class LogFile:
             self._descriptor = os.dup(1)
             had_header, self._has_header = self._has_header, True
             return "" if had_header else header
-        continues = self._append and path.is_file() and path.stat().st_size > 0
+        exists = path.is_file() and path.stat().st_size > 0
+        if exists and self.is_live and not self._append:
+            _move_aside(path)
+        continues = exists and self._append
         lead = _continuation(path, header, lines) if continues else header
         mode = os.O_APPEND if self._append else os.O_TRUNC
         self._descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | mode, 0o666)
@@ -143,6 +168,16 @@ class LogFile:
                 partial = done - (data.rfind(b"\n", 0, done) + 1)
                 os.ftruncate(self._descriptor, info.st_size - partial)
             raise
+
+
+def _move_aside(path: Path) -> None:
+    """What a live run logged cannot be measured again."""
+    path = path.resolve()
+    stamp = time.strftime("%Y-%m-%dT%H%M%SZ", time.gmtime(path.stat().st_mtime))
+    names = (f"{path.stem}-until-{stamp}{f'-{n}' * (n > 1)}{path.suffix}" for n in count(1))
+    aside = next(path.with_name(name) for name in names if not path.with_name(name).exists())
+    path.rename(aside)
+    log.warning("%s: moved the old log to %s; --append continues a log", path.name, aside.name)
 
 
 def _continuation(path: Path, header: str, lines: str) -> str:

@@ -16,6 +16,7 @@ log = logging.getLogger("gridfreq")
 
 FORMATS = ("csv", "jsonl")
 TEXT = "%s"
+_RECENT = 120  # seconds; a first row of this age is from a live source
 
 
 class Column(NamedTuple):
@@ -63,6 +64,8 @@ def spectrum_columns(orders: int, has_interharmonics: bool) -> list[Column]:
 
 
 class Destination(Protocol):
+    is_live: bool
+
     def amend(self, edit: Callable[[list[str]], list[str]]) -> bool: ...
     def write(self, header: str, lines: str, day: str | None) -> None: ...
     def close(self) -> None: ...
@@ -97,6 +100,8 @@ class TableWriter:
     def write(self, rows: Array, origin: Instant) -> None:
         if not self._has_rows:
             self._has_rows, self._has_utc = True, origin.is_utc
+            if origin.is_utc and abs(origin.plus(rows["time"][0]).since(Instant.now())) < _RECENT:
+                self._destination.is_live = True
         elif origin.is_utc and self._has_utc is False:
             self._has_utc = self._is_json or self._add_utc(origin)
         if not self._has_utc or "time" not in (rows.dtype.names or ()):
@@ -159,3 +164,26 @@ class TableWriter:
         # A file's name need not be valid text.
         texts = {item: quote(spell(item)).encode(errors="replace") for item in set(items)}
         return (list(map(texts.__getitem__, items)),)
+
+
+class JsonTexts:
+    """Rows as the objects of a JSON Lines log."""
+
+    is_live = False
+
+    def __init__(self, columns: Sequence[Column], extras: Sequence[Column] = ()) -> None:
+        self._table, self._lines = TableWriter(self, columns, "jsonl", extras), ""
+
+    def of(self, rows: Array, origin: Instant) -> list[str]:
+        self._lines = ""
+        self._table.write(rows, origin)
+        return self._lines.splitlines()
+
+    def write(self, header: str, lines: str, day: str | None) -> None:
+        self._lines += lines
+
+    def amend(self, edit: Callable[[list[str]], list[str]]) -> bool:
+        return False
+
+    def close(self) -> None:
+        pass

@@ -1,13 +1,15 @@
 """The block that hands rows to plain Python objects; every sink builds on it."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from typing import Any, Protocol
 
 import numpy as np
+import pmt
 
 from ..reports import ZERO, Array, Instant, as_rows
 from ..runtime.report_reader import report_reader
+from ..sources.timing.pulse_clock import ClockState
 
 
 class Writer(Protocol):
@@ -81,3 +83,16 @@ class writer_sink(report_reader):
             self._waiting, self._waiting_count = [], 0
             for writer in self._writers:
                 writer.write(rows, self.origin)
+
+
+def follow_clock(block: Any, take: Callable[[ClockState], None]) -> None:
+    """Gives a sink the message port ``clock``, for a `pps_clock`."""
+
+    def handle(message: Any) -> None:
+        with suppress(TypeError, ValueError):
+            take(ClockState(**pmt.to_python(message)))
+
+    block.message_inputs, block._take_clock = ("clock",), handle
+    handle.__name__ = "_take_clock"  # by which GNU Radio calls it
+    block.message_port_register_in(pmt.intern("clock"))
+    block.set_msg_handler(pmt.intern("clock"), handle)

@@ -18,7 +18,8 @@ class recording_source(chunk_source):
     Parameters
     ----------
     path : str
-        A sound file, a COMTRADE record, a table, an array, raw samples, ``-`` or ``audio:DEVICE``.
+        A sound file, a COMTRADE record, a table, an array, raw samples, ``-``, ``audio:DEVICE`` or
+        ``serial:DEVICE``.
     channels : str or sequence, optional
         One or three, by name or number. By default the first live three-phase set of voltages,
         else the best single one.
@@ -36,6 +37,14 @@ class recording_source(chunk_source):
         How much too fast the sampling clock ran.
     measure_clock : bool
         For live input: measure that against the system's clock, and correct it.
+    scale : float, optional
+        Volts for one unit of the input, such as a sound card's full scale.
+    pps : str or int, optional
+        A channel to give as one more output, for a `pps_clock`.
+    baud : int
+        Of ``serial:DEVICE``.
+    reconnect : bool
+        Wait for a card or a port that has gone, and go on after a gap.
 
     Attributes
     ----------
@@ -61,9 +70,11 @@ class recording_source(chunk_source):
                 )
             chosen.columns = chosen.columns[:1]
         self.phases, self.nominal = len(chosen.columns), chosen.nominal
-        self.clip_level = chosen.recording.clip_level
+        # For a `pps_clock` to follow, the pulse is one more output, and not used here.
+        chosen.columns, chosen.pulse_columns = chosen.columns + chosen.pulse_columns, []
+        self.clip_level = chosen.clip_level
         chunks = paced(chosen.chunks(), chosen.sample_rate) if realtime else chosen.chunks()
-        super().__init__(chunks, self.phases, chosen.sample_rate, type(self).__name__)
+        super().__init__(chunks, len(chosen.columns), chosen.sample_rate, type(self).__name__)
 
     def __del__(self) -> None:
         if "_input" in vars(self):

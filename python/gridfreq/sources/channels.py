@@ -176,13 +176,17 @@ def match_units(recording: Recording) -> None:
                 channels[column] = replace(channels[column], unit=channels[first].unit)
 
 
-def default_columns(recording: Recording, nominal: float | None) -> list[int]:
+def default_columns(
+    recording: Recording, nominal: float | None, taken: Sequence[int] = ()
+) -> list[int]:
     """The first live three-phase set of voltages, else the best single one, else the currents."""
     kinds = [kind_of(channel) for channel in recording.channels]
-    groups = {kind: [c for c, own in enumerate(kinds) if own is kind] for kind in Kind}
+    groups = {
+        kind: [c for c, own in enumerate(kinds) if own is kind and c not in taken] for kind in Kind
+    }
     groups = {kind: columns for kind, columns in groups.items() if columns}
     first_kind, first = next(iter(groups.items()))
-    if len(kinds) == 1:
+    if len(kinds) - len(taken) == 1:
         return first
     for takes_ripple, (kind, candidates) in product((False, True), groups.items()):
         if kind is Kind.OTHER and kind is not first_kind:

@@ -11,6 +11,7 @@ from .formats.meta_sink import header_of
 from .formats.raw import RawFile
 from .live.clock import Stamper
 from .live.pipe import Pipe
+from .live.serial_port import SerialPort
 from .live.sound_card import SoundCard
 from .live.stream import Stream
 from .recording import Recording
@@ -41,7 +42,7 @@ def _open_file(path: Path, options: InputOptions) -> Recording:
 
 
 def open_recording(name: str | os.PathLike[str], options: InputOptions) -> Recording:
-    """A file of any supported kind, ``-`` for standard input, or ``audio:DEVICE``."""
+    """A file, ``-`` for standard input, ``audio:DEVICE`` or ``serial:DEVICE``."""
     name = require_path(name)
     try:
         if name.startswith("audio:"):
@@ -50,15 +51,21 @@ def open_recording(name: str | os.PathLike[str], options: InputOptions) -> Recor
                 if isinstance(options.channels, str)
                 else options.channels
             )
-            highest = max((int(c) for c in wanted or () if str(c).strip().isdecimal()), default=0)
+            wanted = [*(wanted or ()), *(() if options.pps is None else (options.pps, 1))]
+            highest = max((int(c) for c in wanted if str(c).strip().isdecimal()), default=0)
             recording: Recording = SoundCard(
                 name[6:] or "default",
                 options.sample_rate or 48000,
                 options.channel_count or highest + 1,
             )
+        elif name.startswith("serial:"):
+            count = options.channel_count or 1
+            recording = SerialPort(name[7:], options.baud, options.raw, options.sample_rate, count)
         elif name == "-":
             if os.isatty(0):
-                raise InputError("standard input is a terminal; pipe samples into it")
+                raise InputError(
+                    "standard input is a terminal; pipe samples into it, or give serial:DEVICE"
+                )
             recording = Pipe(
                 "standard input", 0, options.raw, options.sample_rate, options.channel_count or 1
             )
@@ -67,10 +74,13 @@ def open_recording(name: str | os.PathLike[str], options: InputOptions) -> Recor
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror or error}") from None
 
-    follows_system = (
-        isinstance(recording, SoundCard) or options.measure_clock or options.start == "now"
-    )
+    is_device = isinstance(recording, SoundCard | SerialPort)
+    if options.reconnect and not is_device:
+        raise recording.error("--reconnect is for a sound card or a serial port")
+    needs_second = options.pps is not None and options.start is None
+    follows_system = is_device or needs_second or options.measure_clock or options.start == "now"
     if isinstance(recording, Stream) and follows_system:
+        recording.reconnects = options.reconnect
         recording.stamp_with(
             Stamper(recording.sample_rate, options.clock_ppm, options.measure_clock)
         )

@@ -1,8 +1,8 @@
 """What in a recording is to be measured, and on which time base."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -14,9 +14,10 @@ from .channels import default_columns, in_phase_order, match_units, named_column
 from .chunks import Chunk
 from .formats.pcm import PCM_FORMATS
 from .nominal import GRIDS, blocks_of, detect_nominal, early_nominal, early_windows
-from .recording import MAX_SAMPLE_RATE, Recording
+from .recording import MAX_SAMPLE_RATE, Recording, log
 from .squares import LOOK_CYCLES, Square, find_square
 from .timing.cropping import timed
+from .timing.pulse_clock import DEFAULT_WAIT, ClockState, PulseClock, on_pulse_time
 
 _LOW_LEVEL = 0.01  # of full scale
 
@@ -34,11 +35,18 @@ class InputOptions:
     measure_clock: bool = False
     start: Instant | str | None = None
     span: tuple[float, float] = (0, math.inf)  #: seconds from the first sample
+    pps: str | int | None = None
+    pps_wait: float = DEFAULT_WAIT
+    scale: float | None = None
+    baud: int = 115200
+    reconnect: bool = False
 
     def __post_init__(self) -> None:
         require_range("clock_ppm", self.clock_ppm, -5000, 5000, "ppm")
         if not 0 <= self.span[0] < self.span[1]:
             raise ValueError("--from must be at least 0, and --to later than it")
+        if self.scale is not None:
+            require_range("scale", self.scale, 1e-12, 1e12)
         if self.nominal is not None:
             require_nominal(self.nominal)
         if self.sample_rate is not None:
@@ -63,8 +71,27 @@ class Input:
         hint = options.nominal or (None if recording.nominal in GRIDS else recording.nominal)
         if options.channels is not None:
             columns = named_columns(recording, options.channels)
-        self.columns = in_phase_order(recording, columns or default_columns(recording, hint), hint)
+        self.pulse_columns = [] if options.pps is None else named_columns(recording, [options.pps])
+        if self.pulse_columns and (
+            len(recording.channels) < 2 or {*self.pulse_columns} & {*(columns or ())}
+        ):
+            raise recording.error("the pulse and the mains must be on different channels")
+        self.columns = in_phase_order(
+            recording, columns or default_columns(recording, hint, self.pulse_columns), hint
+        )
         self.channels = [recording.channels[column] for column in self.columns]
+        if options.scale:
+            self.channels = [
+                replace(c, unit="V" if c.unit in ("", "FS") else c.unit) for c in self.channels
+            ]
+        # A product is rounded, and must still reach the level.
+        self.clip_level = recording.clip_level * (
+            options.scale * (1 - 1e-6) if options.scale else 1
+        )
+        self.clock = ClockState() if self.pulse_columns else None
+        self.has_locked = False
+        #: More columns for `chunks` to read, and what takes all of them, as `in_time` gives them.
+        self.tap: tuple[list[int], Callable[[Array, float, float], None]] | None = None
         self.phases = len(self.columns)
         self.sample_rate = recording.sample_rate
         self.nominal = options.nominal or self._find_nominal()
@@ -103,7 +130,7 @@ class Input:
             return []
         step, length, found = max(recording.edge_step * rate, 1), self.length or math.inf, []
         for block in islice(blocks_of(recording.look(self.columns), count), 1):
-            for samples in block.T:
+            for samples in block.T * (self._options.scale or 1):
                 if not (square := find_square(samples, rate, nominal, step, length)):
                     return []
                 found.append(square)
@@ -121,11 +148,41 @@ class Input:
     def chunks(self, columns: Sequence[int] | None = None) -> Iterator[Chunk]:
         """The chosen channels, or others on the same time base."""
         recording = self.recording
-        chunks = recording.chunks(columns or self.columns)
+        wanted, tap = list(columns or self.columns), None if columns else self.tap
+        chunks = recording.chunks([*wanted, *(tap[0] if tap else ()), *self.pulse_columns])
         if recording.live and recording.clip_level:
-            chunks = self._with_level_warnings(chunks)
+            chunks = self._with_level_warnings(chunks, len(wanted))
         chunks = chunks if recording.is_stamped else self._retimed(chunks)
-        return self._cropped(chunks) if recording.span != (0, math.inf) else chunks
+        if self.pulse_columns:
+            clock = PulseClock(self.sample_rate, self._options.pps_wait, self._note_clock)
+            chunks = on_pulse_time(chunks, self.sample_rate, clock)
+        if scale := self._options.scale:
+            chunks = (chunk._replace(samples=chunk.samples * scale) for chunk in chunks)
+        chunks = self._cropped(chunks) if recording.span != (0, math.inf) else chunks
+        return self._tapped(chunks, tap[1], len(wanted)) if tap else chunks
+
+    def _tapped(
+        self, chunks: Iterator[Chunk], take: Callable[[Array, float, float], None], kept: int
+    ) -> Iterator[Chunk]:
+        origin = None
+        for chunk, time, rate in timed(chunks, self.sample_rate):
+            if len(chunk.samples):
+                origin = origin or time.plus(-self.offset)
+                take(chunk.samples, time.since(origin), rate)
+            yield chunk._replace(samples=chunk.samples[:, :kept])
+
+    def _note_clock(self, clock: ClockState) -> None:
+        before, self.clock = self.clock, clock
+        name, is_first = self.recording.name, not self.has_locked
+        self.has_locked = self.has_locked or clock.state == "locked"
+        if clock.state == "searching" and is_first:
+            self.recording.warn("found no pulse a second, so times and angles are not on UTC")
+        elif before and clock.state != before.state and clock.state != "locked":
+            log.warning("%s: the pulses have stopped; the time error now grows", name)
+        elif before and clock.state != before.state:
+            log.info(
+                "%s: locked to the pulses; the sampling clock is off by %+.2f ppm", name, clock.ppm
+            )
 
     def in_time(self, chunks: Iterator[Chunk], rate: float) -> Iterator[tuple[Array, float, float]]:
         """Each chunk's samples, their seconds from the recording's first, and their rate."""
@@ -166,11 +223,11 @@ class Input:
                 is_first = False
             yield chunk
 
-    def _with_level_warnings(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+    def _with_level_warnings(self, chunks: Iterator[Chunk], columns: int) -> Iterator[Chunk]:
         peak, count = 0.0, 0
         for chunk in chunks:
             yield chunk
-            peak = max(peak, float(np.abs(chunk.samples).max(initial=0)))
+            peak = max(peak, float(np.abs(chunk.samples[:, :columns]).max(initial=0)))
             count += len(chunk.samples)
             if peak >= self.recording.clip_level:
                 self.recording.warn("the input is clipping; turn its gain down")

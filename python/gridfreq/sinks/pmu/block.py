@@ -5,7 +5,7 @@ from typing import Any
 
 from ...checks import checked
 from ...reports import Array
-from ..writer_sink import writer_sink
+from ..writer_sink import follow_clock, writer_sink
 from .frames import Frames
 from .server import PmuServer
 
@@ -25,12 +25,19 @@ class pmu_sink(writer_sink):
         default.
     host, port
         Where to listen. The protocol has no authentication, so the default is loopback.
+    udp_to : tuple, optional
+        A host and a port that get the stream as datagrams, unasked.
     **identity
         The parameters below.
     id_code, station, phasor_name
         How the stream names itself.
     time_error : float, optional
         A bound on the time stamps' error in seconds. Without it they are marked as unreliable.
+        A `pps_clock` on the message port ``clock`` sets it.
+    is_current : bool
+        Whether the phasor is of a current.
+    sends_disturbed : bool
+        Mark a ``disturbed`` report usable, with the trigger and data-modified bits.
 
     Attributes
     ----------
@@ -45,13 +52,17 @@ class pmu_sink(writer_sink):
         report_rate: float | None = None,
         host: str = "127.0.0.1",
         port: int = 4712,
+        udp_to: tuple[str, int] | None = None,
         **identity: Any,
     ) -> None:
         rate = nominal if report_rate is None else report_rate
-        self._server = PmuServer(Frames(nominal=nominal, report_rate=rate, **identity), host, port)
+        self._server = PmuServer(
+            Frames(nominal=nominal, report_rate=rate, **identity), host, port, udp_to
+        )
         self.address = self._server.address
         super().__init__([self._server], report_rate=report_rate, name="pmu_sink")
-        self.report_rate = rate
+        self.report_rate, server = rate, self._server
+        follow_clock(self, lambda clock: server.set_time_error(clock.time_error))
 
     def begin(self, lost: int) -> None:
         super().begin(lost)

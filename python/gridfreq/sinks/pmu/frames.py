@@ -1,12 +1,16 @@
-"""IEEE C37.118.2 frames: one polar phasor, frequency, ROCOF and a word of status bits."""
+"""IEEE C37.118.2 frames: polar phasors, frequency, ROCOF and a word of status bits."""
 
 import binascii
+import cmath
 import math
 import struct
 import time
+import uuid
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 from ... import __version__
 from ...checks import require_choice, require_count, require_range
@@ -18,6 +22,8 @@ _PREFIX = struct.Struct(">BBHHII")
 SHORTEST_COMMAND = _PREFIX.size + 4
 _LONGEST_COMMAND = 1024
 _FLOATING_POLAR = 0x000F
+_TRIGGER, _MODIFIED = 1 << 11, 1 << 9
+_FLAGS = [name.lower() for name, flag in Status.__members__.items() if flag]
 _SYNCHRONISED = 26e-6  # seconds; at 60 Hz this alone is 1 % TVE
 
 
@@ -27,6 +33,7 @@ class Kind(IntEnum):
     CONFIG_1 = 2
     CONFIG_2 = 3
     COMMAND = 4
+    CONFIG_3 = 5
 
 
 class Command(IntEnum):
@@ -35,6 +42,13 @@ class Command(IntEnum):
     SEND_HEADER = 3
     SEND_CONFIG_1 = 4
     SEND_CONFIG_2 = 5
+    SEND_CONFIG_3 = 6
+
+
+class Phasor(NamedTuple):
+    name: str
+    is_current: bool = False
+    component: int = 1  #: 0 to 2 for the sequences, 4 to 6 for phases A to C
 
 
 def _checksum(data: bytes | bytearray) -> bytes:
@@ -43,6 +57,11 @@ def _checksum(data: bytes | bytearray) -> bytes:
 
 def _name(text: str) -> bytes:
     return "".join(c if " " <= c <= "~" else "?" for c in text[:16]).ljust(16).encode()
+
+
+def _counted(text: str) -> bytes:
+    data = text.encode(errors="replace")[:255].decode(errors="ignore").encode()
+    return bytes([len(data)]) + data
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +74,11 @@ class Frames:
     station: str = "gridfreq"
     phasor_name: str = "V1"
     time_error: float | None = None
+    is_current: bool = False  #: the first phasor
+    phases: int = 3
+    more_phasors: tuple[Phasor, ...] = ()
+    sends_disturbed: bool = False
+    service_class: str = "M"
 
     def __post_init__(self) -> None:
         require_choice("a PMU stream's nominal", self.nominal, (50, 60))
@@ -84,7 +108,7 @@ class Frames:
         estimate = min(max(decade + 8, 1), 7) << 6
         if self.time_error <= _SYNCHRONISED:
             return 0, estimate
-        return decade + 10, 1 << 13 | estimate | 3 << 4
+        return min(decade + 10, 11), 1 << 13 | estimate | 3 << 4
 
     def data(
         self,
@@ -94,16 +118,25 @@ class Frames:
         magnitude: float,
         angle: float,
         status: int,
+        more: Sequence[complex] = (),
     ) -> bytes:
         """`ticks` counts `time_base` a second since 1970."""
         stat = self._clock_bits[1]
-        if status:
-            # 10 is absent data and 11 an error. Trigger reasons from 8 up are the maker's own.
-            stat |= (0b10 if status & Status.GAP else 0b11) << 14 | 7 + (
-                status & -status
-            ).bit_length()
+        if status:  # trigger reasons from 8 up are the maker's own
+            stat |= 7 + (status & -status).bit_length()
+        if status == Status.DISTURBED and self.sends_disturbed:
+            stat |= _TRIGGER | _MODIFIED
+        elif status:  # 10 is absent data and 11 an error
+            stat |= (0b10 if status & Status.GAP else 0b11) << 14
+        values = (
+            magnitude,
+            angle,
+            *(part for z in more for part in cmath.polar(z)),
+            frequency,
+            rocof,
+        )
         return self._frame(
-            Kind.DATA, ticks, struct.pack(">H4fH", stat, magnitude, angle, frequency, rocof, status)
+            Kind.DATA, ticks, struct.pack(f">H{len(values)}fH", stat, *values, status)
         )
 
     def reply(self, command: int) -> bytes:
@@ -114,19 +147,64 @@ class Frames:
             return self._frame(Kind.HEADER, now, text.encode())
         if command in (Command.SEND_CONFIG_1, Command.SEND_CONFIG_2):
             return self._frame(Kind(command - 2), now, self._config())
+        if command == Command.SEND_CONFIG_3:
+            return self._frame(Kind.CONFIG_3, now, self._config_3())
         return b""
 
-    def _config(self) -> bytes:
-        flags = [name.lower() for name, flag in Status.__members__.items() if flag]
-        names = [self.phasor_name, *flags, *[""] * (16 - len(flags))]
+    @property
+    def _phasors(self) -> list[Phasor]:
+        return [
+            Phasor(self.phasor_name, self.is_current, 1 if self.phases == 3 else 4),
+            *self.more_phasors,
+        ]
+
+    def _counts(self) -> bytes:
+        return struct.pack(">4H", _FLOATING_POLAR, len(self._phasors), 0, 1)
+
+    def _names(self) -> list[str]:
+        return [*(phasor.name for phasor in self._phasors), *_FLAGS, *[""] * (16 - len(_FLAGS))]
+
+    def _config_end(self) -> bytes:
         rate = round(self.report_rate) if self.report_rate >= 1 else -round(1 / self.report_rate)
+        return struct.pack(">2Hh", self.nominal == 50, 0, rate)
+
+    def _config(self) -> bytes:
         return b"".join(
             [
                 struct.pack(">IH", self.time_base, 1),
                 _name(self.station),
-                struct.pack(">5H", self.id_code, _FLOATING_POLAR, 1, 0, 1),
-                *map(_name, names),
-                struct.pack(">I4Hh", 100_000, 0, 2 ** len(flags) - 1, self.nominal == 50, 0, rate),
+                struct.pack(">H", self.id_code),
+                self._counts(),
+                *map(_name, self._names()),
+                *(struct.pack(">I", phasor.is_current << 24 | 100_000) for phasor in self._phasors),
+                struct.pack(">2H", 0, 2 ** len(_FLAGS) - 1),
+                self._config_end(),
+            ]
+        )
+
+    def _config_3(self) -> bytes:
+        """The place is unspecified, which is infinity. The window is centred on the time stamp."""
+        cycles = (
+            3.4
+            if self.service_class == "P"
+            else 13.4 * min(max(self.nominal / self.report_rate, 1), 6)
+        )
+        window = round(1e6 * cycles / self.nominal)
+        return b"".join(
+            [
+                struct.pack(">HIH", 0, self.time_base, 1),
+                _counted(self.station),
+                struct.pack(">H", self.id_code),
+                uuid.uuid5(uuid.NAMESPACE_OID, f"{self.station!a} {self.id_code}").bytes,
+                self._counts(),
+                *map(_counted, self._names()),
+                *(
+                    struct.pack(">H2B2f", 0, p.is_current << 3 | p.component, 0, 1, 0)
+                    for p in self._phasors
+                ),
+                struct.pack(">2H3f", 0, 2 ** len(_FLAGS) - 1, *[math.inf] * 3),
+                struct.pack(">c2i", self.service_class.encode(), window, window // 2),
+                self._config_end(),
             ]
         )
 
@@ -134,13 +212,22 @@ class Frames:
         second, fraction = divmod(ticks, self.time_base)
         size, fraction = _PREFIX.size + len(body) + 2, self._clock_bits[0] << 24 | fraction
         frame = (
-            _PREFIX.pack(SYNC, kind << 4 | _VERSION, size, self.id_code, second % 2**32, fraction)
+            _PREFIX.pack(
+                SYNC,
+                kind << 4 | _VERSION + (kind == Kind.CONFIG_3),
+                size,
+                self.id_code,
+                second % 2**32,
+                fraction,
+            )
             + body
         )
         return frame + _checksum(frame)
 
 
-def take_commands(received: bytearray, id_code: int) -> list[int]:
+def take_commands(
+    received: bytearray, id_code: int, on_other: Callable[[int], object] = int
+) -> list[int]:
     """Remove the whole frames and the garbage from a buffer, and return the commands for us."""
     commands = []
     start, waiting = received.find(SYNC), None
@@ -157,6 +244,8 @@ def take_commands(received: bytearray, id_code: int) -> list[int]:
             elif frame[-2:] == _checksum(frame[:-2]):
                 if int.from_bytes(frame[4:6], "big") == id_code:
                     commands.append(int.from_bytes(frame[14:16], "big"))
+                else:
+                    on_other(int.from_bytes(frame[4:6], "big"))
                 start, waiting = start + size - 1, None
         start = received.find(SYNC, start + 1)
     del received[: waiting if waiting is not None else start if start >= 0 else len(received)]

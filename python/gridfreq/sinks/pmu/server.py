@@ -2,16 +2,20 @@
 
 import contextlib
 import itertools
+import logging
 import selectors
 import socket
 import threading
 import time
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...checks import InputError, require_count
 from ...reports import MEASURED, Array, Instant
 from .frames import Command, Frames, take_commands
+
+log = logging.getLogger("gridfreq")
 
 MAX_CLIENTS = 32  # for each of TCP and UDP
 MAX_QUEUED_BYTES = 256 << 10  # for each TCP client: over two minutes at 50 reports/s
@@ -44,11 +48,42 @@ def _bind(host: str, port: int) -> tuple[socket.socket, socket.socket]:
     return tcp, udp
 
 
+class _Spontaneous:
+    """Datagrams to a concentrator that never asks, with the configuration each minute."""
+
+    def __init__(self, host: str, port: int) -> None:
+        try:
+            family, *_, self._address = socket.getaddrinfo(
+                host or "127.0.0.1", require_count("port", port, 1, 65535), type=socket.SOCK_DGRAM
+            )[0]
+        except OSError as error:
+            raise InputError(f"cannot send to {host}: {error.strerror}") from None
+        self.socket, self._due = socket.socket(family, socket.SOCK_DGRAM), 0.0
+        self.socket.setblocking(False)
+
+    def send(self, data: list[bytes], frames: Frames) -> None:
+        if time.monotonic() >= self._due:
+            data, self._due = [frames.reply(Command.SEND_CONFIG_2), *data], time.monotonic() + 60
+        for frame in data:
+            with contextlib.suppress(OSError):  # the network may come back
+                self.socket.sendto(frame, self._address)
+
+
 class PmuServer:
     """A writer of reports. A client that passes a limit is dropped, and no other notices."""
 
-    def __init__(self, frames: Frames, host: str = "127.0.0.1", port: int = 4712) -> None:
+    def __init__(
+        self,
+        frames: Frames,
+        host: str = "127.0.0.1",
+        port: int = 4712,
+        udp_to: tuple[str, int] | None = None,
+    ) -> None:
         self.frames = frames
+        #: Gives the phasors beside the first, for some reports and their origin.
+        self.more_phasors: Callable[[Array, Instant], Array] | None = None
+        self._spontaneous = _Spontaneous(*udp_to) if udp_to else None
+        self._has_named_id = False
         self._tcp, self._udp = _bind(host or "127.0.0.1", require_count("port", port, 0, 65535))
         self.address: tuple[str, int] = self._tcp.getsockname()[:2]
         self._clients: dict[socket.socket, _Client] = {}
@@ -66,19 +101,44 @@ class PmuServer:
         if self._epoch is None or origin.is_utc:
             # An input with no time of day plays as if it began now, on a whole second.
             self._epoch = origin.seconds if origin.is_utc else round(time.time() - rows["time"][0])
-        if not (self._clients or self._subscribers):
+        more = self.more_phasors(rows, origin) if self.more_phasors else [()] * len(rows)
+        if not (self._clients or self._subscribers or self._spontaneous):
             return
         base = self.frames.time_base
         frames = [
-            self.frames.data(self._epoch * base + round((origin.fraction + offset) * base), *values)
-            for offset, *values in rows[["time", *MEASURED, "status"]].tolist()
+            self.frames.data(
+                self._epoch * base + round((origin.fraction + offset) * base),
+                f,
+                rocof,
+                size,
+                angle,
+                status,
+                others,
+            )
+            for (offset, f, rocof, size, angle, status), others in zip(
+                rows[["time", *MEASURED, "status"]].tolist(), more, strict=True
+            )
         ]
+        if self._spontaneous:
+            self._spontaneous.send(frames, self.frames)
         with self._lock:
             for connection, client in list(self._clients.items()):
                 if client.streaming:
                     self._send(connection, b"".join(frames))
             for frame, address in itertools.product(frames, self._subscribers):
                 self._send_datagram(frame, address)
+
+    def set_time_error(self, seconds: float | None) -> None:
+        self.frames = replace(
+            self.frames, time_error=seconds if seconds and seconds <= 10 else None
+        )
+
+    def _name_other_id(self, id_code: int) -> None:
+        if not self._has_named_id:
+            self._has_named_id = True
+            log.warning(
+                "a PMU client asks for ID code %d, but ours is %d", id_code, self.frames.id_code
+            )
 
     def close(self) -> None:
         if self._closing.is_set():
@@ -91,6 +151,8 @@ class PmuServer:
             self._subscribers.clear()
         for resource in (self._selector, self._tcp, self._udp):
             resource.close()
+        if self._spontaneous:
+            self._spontaneous.socket.close()
 
     def _serve(self) -> None:
         while not self._closing.is_set():
@@ -138,7 +200,7 @@ class PmuServer:
             return self._drop(connection)
         client.received += data
         replies = b""
-        for command in take_commands(client.received, self.frames.id_code):
+        for command in take_commands(client.received, self.frames.id_code, self._name_other_id):
             if command in (Command.START, Command.STOP):
                 client.streaming = command == Command.START
             replies += self.frames.reply(command)
@@ -146,7 +208,7 @@ class PmuServer:
 
     def _receive_datagram(self) -> None:
         data, address = self._udp.recvfrom(256)
-        for command in take_commands(bytearray(data), self.frames.id_code):
+        for command in take_commands(bytearray(data), self.frames.id_code, self._name_other_id):
             if command in (Command.START, Command.STOP):
                 self._subscribers.pop(address, None)
             if command == Command.START:

@@ -17,6 +17,7 @@ PCM_FORMATS = {
     "uint8": PcmFormat(1, 127 / 128),
     "int16": PcmFormat(2, SIXTEEN_BIT_CLIP),
     "int24": PcmFormat(3, SIXTEEN_BIT_CLIP),
+    "int24in32": PcmFormat(4, SIXTEEN_BIT_CLIP),  # ALSA's S24_LE, in the three low bytes
     "int32": PcmFormat(4, SIXTEEN_BIT_CLIP),
     "float32": PcmFormat(4, 0),
     "float64": PcmFormat(8, 0),
@@ -24,6 +25,8 @@ PCM_FORMATS = {
 
 
 def decode_pcm(data: bytes, format: str, channels: int) -> Array:
+    if format == "int24in32":
+        data, format = (np.frombuffer(data, "<i4") << 8).tobytes(), "int32"
     if format == "int24":
         padded = np.zeros((len(data) // 3, 4), np.uint8)
         padded[:, 1:] = np.frombuffer(data, np.uint8).reshape(-1, 3)

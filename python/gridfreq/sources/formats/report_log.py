@@ -1,18 +1,21 @@
 """Reading back a log of reports or intervals, also after a spreadsheet has saved it."""
 
 import json
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...checks import InputError
-from ...reports import FULL_REPORT, ZERO, Array, Status
+from ...reports import FULL_REPORT, ZERO, Array, Instant, Status
+from ..recording import Recording
+from .strays import Strays
 from .text.cells import instant, number
 from .text.encoding import detect_encoding
-from .text.rows import LONGEST_LINE, is_blank, split
+from .text.rows import is_blank, line_blocks, split
 
 _FIELDS = {
     "time_s": "time",
@@ -22,21 +25,22 @@ _FIELDS = {
     "uncertainty_hz": "uncertainty",
 }
 _NEEDED = {"time_s", "frequency_hz", "status"}
-_HEAD_LINES, _BLOCK_ROWS = 50, 1 << 14
+_HEAD_LINES = 50
+_UNKNOWN = np.array((*[np.nan] * 5, 0, np.nan, 0), FULL_REPORT)
 
 
 class ReportLog:
-    """Times count on through runs that were appended, by ``utc`` if the log has it."""
+    """One file. JSON Lines have no `names`."""
 
     def __init__(
         self, path: Path, encoding: str, delimiter: str | None, names: list[str], skip: int
     ) -> None:
-        self.path, self.origin = path, ZERO
+        self.path = path
         self._encoding, self._delimiter, self._names, self._skip = encoding, delimiter, names, skip
 
     @classmethod
     def open(cls, path: Path) -> "ReportLog | None":
-        """None unless the file has our columns. JSON Lines have no `names`."""
+        """None unless the file has our columns."""
         if not path.is_file():
             return None
         with path.open("rb") as file:
@@ -51,73 +55,120 @@ class ReportLog:
                     return cls(path, encoding, delimiter, names, index + 1)
         return None
 
-    def blocks(self) -> Iterator[Array]:
-        rows = self._rows()
-        while block := list(islice(rows, _BLOCK_ROWS)):
-            yield np.array(block, FULL_REPORT)
+    def blocks(self) -> Iterator[tuple[Array, list[str]]]:
+        """Rows with the file's own times, and their lines. A cut line is skipped."""
+        owner, strays, count = Recording(str(self.path)), Strays("line"), 0
+        for first, lines in line_blocks(owner, self.path, self._encoding, skip=self._skip):
+            try:
+                rows = self._plain_rows(lines)
+            except (ValueError, KeyError, TypeError, AttributeError):
+                rows, lines = self._rows(first, lines, strays)
+            count += len(rows)
+            if len(rows):
+                yield rows, lines
+        strays.require_few(owner, count, at_end=True)
+        strays.report(owner)
 
-    def _rows(self) -> Iterator[tuple[Any, ...]]:
-        shift, last, step, previous = 0.0, None, 0.0, np.nan
-        broken = None
-        with self.path.open(encoding=self._encoding, errors="replace") as file:
-            lines = iter(lambda: file.readline(LONGEST_LINE), "")
-            for index, line in islice(enumerate(lines, 1), self._skip, None):
-                if is_blank(line.strip()):
-                    continue
-                if broken:
-                    raise InputError(
-                        f"{self.path}: line {broken}: is not a row of the log; mend or delete it"
+    def utc_of(self, line: str) -> Instant | None:
+        with suppress(ValueError, AttributeError):
+            stamp = instant(self._cells(line).get("utc") or "")
+            return stamp if stamp and stamp.is_utc else None
+        return None
+
+    def _plain_rows(self, lines: list[str]) -> Array:
+        """As we write them, and fast."""
+        if self._names:
+            cells = (self._delimiter or "").join(lines).split(self._delimiter)
+            if len(cells) != len(lines) * len(self._names):
+                raise ValueError
+            columns: Any = {
+                name: cells[n :: len(self._names)] for n, name in enumerate(self._names)
+            }
+        else:
+            objects = json.loads(f"[{','.join(lines)}]")
+            columns = {
+                name: [row[name] for row in objects]
+                for name in (*_FIELDS, "status")
+                if name in objects[0]
+            }
+        rows = np.full(len(lines), _UNKNOWN)
+        for name in columns.keys() & _FIELDS.keys():
+            values = columns[name]
+            rows[_FIELDS[name]] = _bounded(
+                np.array([cell or "nan" for cell in values] if self._names else values, float)
+            )
+        rows["status"] = list(map(_status, columns["status"]))
+        if np.isnan(rows["time"]).any():
+            raise ValueError
+        return rows
+
+    def _rows(self, first: int, lines: list[str], strays: Strays) -> tuple[Array, list[str]]:
+        rows, kept = np.full(len(lines), _UNKNOWN), list[str]()
+        for place, line in enumerate(lines, first):
+            if is_blank(line.strip()):
+                continue
+            try:
+                cells, row = self._cells(line), rows[len(kept)]
+                for name, field in _FIELDS.items():
+                    cell = cells.get(name)
+                    row[field] = _bounded(
+                        number("" if cell is None else str(cell).replace(",", "."))
                     )
-                try:
-                    cells = self._cells(line.strip("\r\n"))
-                    row = {field: _number(cells.get(name)) for name, field in _FIELDS.items()}
-                    status = sum(
-                        Status[word.strip()] for word in cells["status"].upper().split("+")
-                    )
-                    # A run that was appended begins its time_s again.
-                    if not 0 < row["time"] - previous < 1.5 * step:
-                        shift = self._shift(cells.get("utc"), row["time"], shift, last, step)
-                except (ValueError, KeyError, AttributeError):
-                    broken = index  # only a last line may be cut
-                    continue
-                step = row["time"] - previous if row["time"] > previous else step
-                previous, last = row["time"], row["time"] + shift
-                yield (
-                    last,
-                    row["frequency"],
-                    row["rocof"],
-                    row["magnitude"],
-                    np.nan,
-                    status,
-                    row["uncertainty"],
-                    0,
-                )
+                row["status"] = _status(cells["status"])
+                if np.isnan(row["time"]):
+                    raise ValueError
+                kept.append(line)
+            except (ValueError, KeyError, AttributeError):
+                strays.add(place, f"{line[:40]!r} is not a row of the log")
+        return rows[: len(kept)], kept
 
     def _cells(self, line: str) -> dict[str, Any]:
         if not self._names:
             return json.loads(line)
         return dict(zip(self._names, split(line, self._delimiter), strict=False))
 
-    def _shift(
-        self, utc: str | None, time: float, shift: float, last: float | None, step: float
-    ) -> float:
-        if not abs(time) < 1e12:
-            raise ValueError
-        try:
-            stamp = instant(utc) if utc else None
-        except ValueError:
-            stamp = None
-        if stamp and stamp.is_utc and (last is None or self.origin.is_utc):
+
+@lru_cache(maxsize=256)
+def _status(words: str) -> int:
+    return sum(Status[word.strip()] for word in words.upper().split("+"))
+
+
+def _bounded(values: Any) -> Any:
+    if np.any(np.abs(values) > 1e12):
+        raise ValueError
+    return values
+
+
+class LogSeries:
+    """Logs in a row. Times count on through runs that were appended, by ``utc`` if they have it."""
+
+    def __init__(self, logs: Sequence[ReportLog]) -> None:
+        firsts = [next((log.utc_of(lines[0]) for _, lines in log.blocks()), None) for log in logs]
+        order = sorted(range(len(logs)), key=lambda n: firsts[n] or ZERO)
+        self.logs, self.origin = [logs[n] for n in order], ZERO
+        self.step = 0.0  #: seconds between rows
+
+    def blocks(self) -> Iterator[Array]:
+        shift, previous, last = 0.0, np.nan, None
+        for log in self.logs:
+            for rows, lines in log.blocks():
+                times = rows["time"].copy()
+                steps = np.diff(times, prepend=previous)
+                self.step = float(np.median(steps[steps > 0])) if (steps > 0).any() else self.step
+                starts = np.flatnonzero(~((steps > 0) & (steps < 1.5 * self.step))).tolist()
+                for start, stop in pairwise(sorted({0, *starts, len(rows)})):
+                    if start or starts[:1] == [0]:
+                        shift = self._shift(log.utc_of(lines[start]), times[start], shift, last)
+                    rows["time"][start:stop] += shift
+                    last = rows["time"][stop - 1]
+                previous = times[-1]
+                yield rows
+
+    def _shift(self, stamp: Instant | None, time: float, shift: float, last: float | None) -> float:
+        if stamp and (last is None or self.origin.is_utc):
             self.origin = stamp.plus(-time) if last is None else self.origin
             # A spreadsheet may have rounded the stamps to seconds or minutes.
             by_stamp = stamp.since(self.origin) - time
             if last is None or time + shift <= last or abs(by_stamp - shift) > 60:
                 shift = by_stamp
-        return shift if last is None or time + shift > last else last + step - time
-
-
-def _number(cell: Any) -> float:
-    value = np.nan if cell in (None, "") else number(str(cell).replace(",", "."))
-    if abs(value) > 1e30:
-        raise ValueError
-    return value
+        return shift if last is None or time + shift > last else last + self.step - time

@@ -17,6 +17,7 @@ from .units import SECONDS_IN
 
 _SLOWEST = 200  # samples/s; a time column that gives less is not in seconds
 _OVER_RANGE = 9e37  # instruments write 9.9E37 for infinity
+_LATEST_UNIX = 2.9e9  # more is LabVIEW's count from 1904, in an unknown zone
 _EDGE_RATE = 100_000  # samples/s that a list of edges is given
 
 
@@ -32,7 +33,11 @@ class Table(TimedRecording):
         raise NotImplementedError
 
     def count_rows(self) -> int:
-        return sum(map(len, self.rows([0])))
+        count = 0
+        for block in self.rows([0]):
+            count += len(block)
+            self.gaps += int(np.count_nonzero(np.diff(np.isnan(block[:, 0]).astype(int)) > 0))
+        return count
 
     def arrange(
         self, columns: Sequence[Column], own_rate: float | None, given_rate: float | None
@@ -48,11 +53,24 @@ class Table(TimedRecording):
             self._use_time_column(self._time, own_rate)
         elif rate := given_rate or own_rate:
             self.details["time from"] = "--sample-rate" if given_rate else "the header"
-            self.use_timeline(Timeline.uniform(rate, self.count_rows()))
+            count = self.count_rows()
+            gaps = self.gaps
+            self.use_timeline(Timeline.uniform(rate, count))
+            self.gaps = gaps
             if not given_rate:
                 self.doubt_if_rounded(1 / rate)
         else:
             raise self.error("has no time column and states no rate; give --sample-rate")
+
+    @property
+    def numbers(self) -> list[int]:
+        """Of the time column, if it is used, and the columns of samples."""
+        return [column.number for column in (self._time, *self._samples) if column]
+
+    @property
+    def time_steps(self) -> tuple[float, float] | None:
+        """The time column's usual step in its own unit, and the seconds in that unit."""
+        return (self._time.usual_step, self._scale) if self._time else None
 
     def rows(self, columns: Sequence[int]) -> Iterator[Array]:
         places = [column + (self._time is not None) for column in columns]
@@ -73,8 +91,7 @@ class Table(TimedRecording):
     def _blocks(self) -> Iterator[Array]:
         """All columns each time, so that the same rows are skipped whichever are wanted."""
         strays, count, time = Strays(self.place), 0, self._time
-        numbers = [column.number for column in (time, *self._samples) if column]
-        numbered = self.numbered_rows(numbers, strays, time is not None)
+        numbered = self.numbered_rows(self.numbers, strays, time is not None)
         for block in (
             ForwardTime(self, time.usual_step, strays).mend(numbered)
             if time
@@ -112,14 +129,31 @@ class Table(TimedRecording):
         if self._are_edges(time, unit or 1):
             self._scale = unit or 1
             return self._use_edges()
+        self._refuse_interleaved(time)
         is_gap = steps > 20 * max(time.usual_step, np.quantile(steps, 0.9))
         self._scale = unit or self._guess_unit(float(steps[~is_gap].mean()), own_rate)
-        if not time.is_clock and self._scale <= 1 and 1e9 < self._zero * self._scale < 4e9:
+        if not time.is_clock and self._scale <= 1 and 1e9 < self._zero * self._scale < _LATEST_UNIX:
             self.start = Instant(0, 0).plus(self._zero * self._scale)
         try:
-            self.use_stamps(own_rate)
+            # A device's counter steps as it does, where a program may have rounded its step.
+            self.use_stamps(
+                own_rate, is_counted=self._scale < 1 and self._zero > 0 and not (first % 1).any()
+            )
         except TimelineError as error:
             raise self.error(f"{error}; mend the time column, or give --sample-rate") from None
+
+    def _refuse_interleaved(self, time: Column) -> None:
+        """Rows of time, channel and value: then a value is nearer to the one some rows before."""
+        count = round(1 / max(time.share_of(1), 0.1))
+        for column in self._samples if 2 <= count <= 8 and len(time.head) > 50 else ():
+            values = np.nan_to_num(column.head, posinf=0, neginf=0)
+            if (
+                np.abs(values[count:] - values[:-count]).mean()
+                < 0.7 * np.abs(np.diff(values)).mean()
+            ):
+                raise self.error(
+                    f"its rows take turns between {count} channels; give each channel a column"
+                )
 
     def _guess_unit(self, step: float, own_rate: float | None) -> float:
         if not step > 0:

@@ -91,11 +91,13 @@ def time_columns(columns: Sequence[Column]) -> tuple[Column | None, list[Column]
 class ForwardTime:
     """One pass over blocks of rows, each after the rows' places. Their first column is time."""
 
-    def __init__(self, owner: Recording, usual_step: float, strays: Strays) -> None:
+    def __init__(
+        self, owner: Recording, usual_step: float, strays: Strays, least_block: int = _LEAST_BLOCK
+    ) -> None:
         self._owner, self._step, self._strays = owner, usual_step, strays
         self._offset, self._rows, self._backward = 0.0, 0, 0
         self._resets: list[int] = []
-        self._has_ended = False
+        self._has_ended, self._least_block = False, least_block
 
     def mend(self, blocks: Iterable[tuple[Array, Array]]) -> Iterator[Array]:
         held = np.empty((0, 0))  # with the places in a last column
@@ -109,9 +111,9 @@ class ForwardTime:
             held = rows
             if self._has_ended:
                 break
-            if len(held) > 5 * _LEAST_BLOCK:
-                yield held[:-_LEAST_BLOCK, :-1]
-                held = held[-_LEAST_BLOCK:]
+            if len(held) > 5 * self._least_block:
+                yield held[: -self._least_block, :-1]
+                held = held[-self._least_block :]
         if len(held):
             yield self._forward(held, len(held))[:, :-1]
         if self._resets:

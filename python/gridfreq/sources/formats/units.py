@@ -10,7 +10,7 @@ _TIME_UNITS = {
 }
 SECONDS_IN = {unit: seconds for seconds, units in _TIME_UNITS.items() for unit in units.split()}
 _UNIT = re.compile(r"[mkµμu]?(v|a|w|va|var|hz|volts?|amps?|amperes?)|p\.?u\.?|к?в|а|sequence", re.I)
-_UNIT_IN_NAME = re.compile(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]|(.*\S)\s*(?:/|_| in )\s*(\w+)")
+_UNIT_IN_NAME = re.compile(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]|(.*\S)\s*(?:/|_|,| in )\s*(\w+)")
 _SPICE = re.compile(r"-?(v|i[a-z]?)\((.+)\)", re.I)
 _COUNTER = re.compile(r"(?:time)?[ _]?(millis|micros|[mun]s)(?:\(\))?", re.I)
 

@@ -16,9 +16,15 @@ from ..formats.pcm import PCM_FORMATS, decode_pcm
 from .stream import Stream
 
 _CAPTURE, _READ_INTERLEAVED = 1, 3
-_ALSA_FORMATS = {"int32": 10, "int24": 32, "int16": 2, "float32": 14}  # the best first
+_ALSA_FORMATS = {
+    "int32": 10,
+    "int24": 32,
+    "int24in32": 6,
+    "int16": 2,
+    "float32": 14,
+}  # the best first
 _PERIOD_MICROSECONDS = 2500
-_BUFFER_MICROSECONDS = 2_000_000
+_BUFFER_MICROSECONDS, _LEAST_BUFFER_MICROSECONDS = 2_000_000, 500_000
 
 
 @cache
@@ -39,22 +45,32 @@ class SoundCard(Stream):
     def __init__(self, device: str, sample_rate: float = 48000, channels: int = 1) -> None:
         super().__init__(f"audio:{device}")
         self.describe_pcm("sound card", sample_rate, channels, 0)
-        self._pcm = ctypes.c_void_p()
-        opened = _alsa().snd_pcm_open(ctypes.byref(self._pcm), os.fsencode(device), _CAPTURE, 1)
-        self._check(opened, "cannot be opened (arecord -L lists the devices)")
-        try:
-            _alsa().snd_pcm_nonblock(self._pcm, 0)  # a busy card was to fail, not to wait
-            self._format, rate, channels, self._period = self._configure(
-                round(sample_rate), channels
-            )
-        except Exception:
-            self._release()
-            raise
+        self._device, self._pcm = device, ctypes.c_void_p()
+        rate, channels = self._open(round(sample_rate), channels)
         self.describe_pcm(
             f"sound card, {self._format}", rate, channels, PCM_FORMATS[self._format].clip_level
         )
         if rate != sample_rate:
             self.warn(f"gives {rate} samples/s, not the {sample_rate:g} asked for; using {rate}")
+
+    def _open(self, sample_rate: int, channels: int) -> tuple[int, int]:
+        opened = _alsa().snd_pcm_open(
+            ctypes.byref(self._pcm), os.fsencode(self._device), _CAPTURE, 1
+        )
+        self._check(opened, "cannot be opened (arecord -L lists the devices)")
+        try:
+            _alsa().snd_pcm_nonblock(self._pcm, 0)  # a busy card was to fail, not to wait
+            self._format, rate, channels, self._period = self._configure(sample_rate, channels)
+        except Exception:
+            self._release()
+            raise
+        return rate, channels
+
+    def reopen(self) -> None:
+        before = round(self.sample_rate), len(self.channels)
+        if self._open(*before) != before:
+            self._release()
+            raise ValueError(f"{self.name}: came back with another rate or other channels")
 
     def buffers(self) -> Iterator[tuple[Array, bool]]:
         frame = PCM_FORMATS[self._format].size * len(self.channels)
@@ -114,6 +130,10 @@ class SoundCard(Stream):
             if format is None:
                 raise self.error("has no usable sample format; try its plughw name")
             channels, rate = nearest("channels", channels), nearest("rate", sample_rate)
+            # A card with few periods would be left with a short buffer by a short period.
+            ask(
+                "set_buffer_time_min", ctypes.byref(ctypes.c_uint(_LEAST_BUFFER_MICROSECONDS)), None
+            )
             period = nearest("period_time", _PERIOD_MICROSECONDS)
             nearest("buffer_time", _BUFFER_MICROSECONDS)
             self._check(alsa.snd_pcm_hw_params(self._pcm, wishes), "refuses its settings")

@@ -15,7 +15,7 @@ from ..nominal import GRIDS, strongest_tone
 from ..recording import MAX_SAMPLE_RATE, Recording
 from .resampling import regrid
 from .timeline import ENDLESS, Segment, Timeline, fit_timeline, is_gap, jitter_of, require_forward
-from .unevenness import LEAST_JITTER, sampling_is_uneven
+from .unevenness import LEAST_JITTER, jumps_at_long_steps, sampling_is_uneven, share_of_slips
 
 _PROBE_CHANNELS = 32
 _MOST_UPSAMPLING = 20
@@ -43,7 +43,7 @@ class TimedRecording(Recording):
         self.skews: Sequence[float] = ()  #: seconds, by channel
         self._timeline = Timeline([])
         self._stretches: list[list[Segment]] = []  #: each without a gap
-        self._is_irregular = False
+        self.is_irregular = False
 
     def rows(self, columns: Sequence[int]) -> Iterator[Array]:
         """Blocks of rows as the file has them, in engineering units."""
@@ -57,7 +57,7 @@ class TimedRecording(Recording):
         """The rows' own time stamps in seconds."""
         raise NotImplementedError
 
-    def use_stamps(self, stated_rate: float | None = None) -> None:
+    def use_stamps(self, stated_rate: float | None = None, is_counted: bool = False) -> None:
         """Take time from the rows' stamps, or from a stated rate that they cannot improve on."""
         timeline = self._fit_stamps()
         if timeline is None:
@@ -73,7 +73,22 @@ class TimedRecording(Recording):
                 f"{1e6 * timeline.doubt:.0f} ppm; give --sample-rate if you know it"
             )
         self.use_timeline(timeline)
-        self.doubt_if_rounded(step)
+        if not is_counted:
+            self.doubt_if_rounded(step)
+        self._doubt_if_rows_are_lost()
+
+    def _doubt_if_rows_are_lost(self) -> None:
+        """Stamps that are coarser than the sampling give the rate of the rows that are left."""
+        stamps = next(self.stamps())
+        is_coarse = (
+            self.details.get("time from") != "the header" and np.mean(np.diff(stamps) == 0) > 0.5
+        )
+        if is_coarse and (share := share_of_slips(self._probe())):
+            self.rate_uncertainty += 2 * share
+            self.warn(
+                "the waveform slips where its coarse time stamps cannot show it. If rows "
+                "were lost, the rate is wrong; give --sample-rate"
+            )
 
     def doubt_if_rounded(self, step: float) -> None:
         """208 µs is more often 4800 samples/s than 4807.69."""
@@ -102,11 +117,17 @@ class TimedRecording(Recording):
 
         timeline = fit_timeline(watched())
         if _is_riddled(timeline):
-            return None
+            if (
+                jumps_at_long_steps(first, self._probe())
+                or np.diff(first).min() < np.median(np.diff(first)) / 4
+            ):
+                return None
+            # The stamps are cut to whole ticks, and a tick is a little shorter than a step.
+            return fit_timeline(self.stamps(), 1.2 * float(np.median(np.diff(first))))
         return None if worst[1] and self._stamps_are_exact(*worst[1:]) else timeline
 
     def _use_uneven_stamps(self) -> None:
-        self._is_irregular = True
+        self.is_irregular = True
         rows, last, gaps, paused = 0, 0.0, 0, 0.0
         for stamps in self.stamps():
             require_forward(np.r_[last, stamps], rows - 1, 0)
@@ -167,7 +188,7 @@ class TimedRecording(Recording):
 
     def _is_even(self, stretch: list[Segment]) -> bool:
         is_one_rate = len(stretch) == 1 and abs(stretch[0].step * self.sample_rate - 1) < 0.005
-        return is_one_rate and not self._is_irregular
+        return is_one_rate and not self.is_irregular
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
         start = self.start or ZERO
@@ -199,11 +220,11 @@ class TimedRecording(Recording):
 
     def with_times(self, blocks: Iterable[Array]) -> Iterator[tuple[Array, Array]]:
         """Each block of the file's rows, from the first on, after their times."""
-        stamps, unused = self.stamps() if self._is_irregular else iter(()), np.empty(0)
+        stamps, unused = self.stamps() if self.is_irregular else iter(()), np.empty(0)
         done = 0
         for block in blocks:
             times = self._timeline.times(done + np.arange(len(block)))
-            if self._is_irregular:
+            if self.is_irregular:
                 while len(unused) < len(block):
                     unused = np.r_[unused, next(stamps)]
                 times, unused = unused[: len(block)], unused[len(block) :]

@@ -146,7 +146,7 @@ def _split(stamps: Array, first: int, tolerance: float) -> list[Segment]:
     return segments
 
 
-def fit_timeline(blocks: Iterable[Array]) -> Timeline:
+def fit_timeline(blocks: Iterable[Array], least_tolerance: float = 0) -> Timeline:
     """Lines through time stamps in seconds, which average their rounding and jitter away."""
     segments: list[Segment] = []
     rows, tolerance, usual, last_stamp = 0, 0.0, 0.0, -1e300
@@ -155,6 +155,7 @@ def fit_timeline(blocks: Iterable[Array]) -> Timeline:
         require_forward(stamps, rows, np.inf)
         if len(stamps) >= _SHORTEST or not segments:
             tolerance, usual = _tolerance(stamps)
+            tolerance = max(tolerance, least_tolerance)
         require_forward(np.r_[last_stamp, stamps], rows - 1, tolerance)
         last_stamp = stamps[-1]
         for segment in _split(stamps, rows, tolerance):

@@ -98,7 +98,7 @@ def find_dialect(lines: Sequence[str], probe: Sequence[str], header: str) -> Dia
         parsed = sum(kind_of_cell(cell, dialect.decimal) == kind for cell, kind in cells)
         texts = sum(kind_of_cell(cell, dialect.decimal) == "text" for cell in rows[len(rows) // 2])
         # 1,234 reads either way. Thousands are seldom grouped, and never in every row.
-        marks = sum(dialect.decimal in cell for cell, _ in cells)
+        marks = sum(dialect.decimal in cell[:-1] for cell, _ in cells)
         return round(parsed / len(rows)) * 2 - texts, parsed + 0.001 * marks
 
     template = _template(probe)

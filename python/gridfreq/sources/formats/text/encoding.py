@@ -52,7 +52,7 @@ def _is_shift_jis(head: bytes) -> bool:
 def detect_encoding(head: bytes) -> str:
     """From a file's first bytes. General detectors need more text than a few channel names."""
     for mark, encoding in _MARKS:
-        if head.startswith(mark):
+        if head.startswith(mark) and (encoding == "utf-8-sig" or b"\0" in head[len(head) // 2 :]):
             return encoding
     start = head[:2000]
     for zeros, others, encoding in (

@@ -9,12 +9,20 @@ from .encoding import decode
 
 Headings = tuple[dict[int, str], dict[int, str]]
 _NAME_KEY = re.compile(r"((trace|channel|signal|ch)[ _]?)?(name|label|title)s?:?", re.I)
-_UNIT_KEY = re.compile(r"((v|y|vertical)[ _]?)?units?([ _]label)?:?", re.I)
+_UNIT_KEY = re.compile(r"((v|y|vert|vertical)[ _]?)?units?([ _]label)?:?", re.I)
 _PSCAD_COLUMNS = 10  # in each of a run's files
 
 
 def find_headings(above: Sequence[list[str]], columns: Sequence[int]) -> Headings:
     """From the one or two full rows just above the data, or from rows whose first cell says so."""
+    # A key may stand before the names, in a cell that the data has no column for.
+    if any(len(row) == max(columns) + 2 and row[1].lower() == "time" and row[-1] for row in above):
+        above = [
+            row[1:]
+            for row in above
+            if len(row) == max(columns) + 2
+            and (row[1].lower() == "time" or _UNIT_KEY.fullmatch(row[0]))
+        ]
     wide = [row for row in above if len(row) > max(columns) and any(row[c] for c in columns)]
     near = [row for row in wide[-2:] if any(row is other for other in above[-4:])]
     names, units = {}, {}

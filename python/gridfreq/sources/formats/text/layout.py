@@ -77,9 +77,7 @@ def _first_row(layout: Layout, filled: list[tuple[int, str]], is_row: list[bool]
         line = filled[first - 1][1]
         cells = layout.dialect.cells(line)
         values = [cells[c] for c in layout.kinds if c != lead] if layout.fits(cells) else []
-        has_values = bool(values) and all(
-            decimal in value and kind_of_cell(value, decimal) == "number" for value in values
-        )
+        has_values = bool(values) and all(kind_of_cell(v, decimal) == "number" for v in values)
         is_damaged = has_values and not re.fullmatch(r"[^\W\d].*", cells[lead])
         is_cut = _NUMERIC.sub("", filled[first][1]).endswith(_NUMERIC.sub("", line))
         if not (is_row[first - 1] or is_damaged or (is_cut and re.search(r"\d", line))):

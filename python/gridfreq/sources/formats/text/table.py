@@ -89,9 +89,19 @@ class TextTable(Table):
         for first, lines in line_blocks(
             self, self._path, self._encoding, skip=self._layout.first_row
         ):
-            places = first + np.flatnonzero(np.fromiter(map(len, lines), int, len(lines)))
-            parts = list(self._read(places, [*filter(None, lines)], numbers, strays, is_timed))
-            yield np.concatenate([p for p, _ in parts]), np.concatenate([rows for _, rows in parts])
+            yield self.parse(first, lines, numbers, strays, is_timed)
+
+    def parse(
+        self, first: int, lines: list[str], numbers: Sequence[int], strays: Strays, is_timed: bool
+    ) -> tuple[Array, Array]:
+        """The places and the rows among some lines, the first of which has the number `first`."""
+        places = first + np.flatnonzero(np.fromiter(map(len, lines), int, len(lines)))
+        parts = list(self._read(places, [*filter(None, lines)], numbers, strays, is_timed))
+        return np.concatenate([p for p, _ in parts]), np.concatenate([rows for _, rows in parts])
+
+    @property
+    def first_line(self) -> int:
+        return self._layout.first_row + 1
 
     def _read(
         self,

@@ -1,0 +1,1 @@
+"""A station's live page, its JSON and its metrics."""
