@@ -78,6 +78,25 @@ def scale(folder: Path) -> Iterator[Row]:
     )
 
 
+def month_of_log(folder: Path) -> Iterator[Row]:
+    seconds, start = np.arange(86400), np.datetime64("2026-01-01T00:00:00")
+    hertz = (50 + 0.05 * np.sin(seconds / 700)).tolist()
+    for day in range(31):
+        stamps = (start + day * 86400 + seconds).astype(str).tolist()
+        rows = (
+            f"{day * 86400 + n}.000000,{f:.6f},0.00120,230.1234,1.234567,ok,{stamp}.000000Z\n"
+            for n, (f, stamp) in enumerate(zip(hertz, stamps, strict=True))
+        )
+        header = "time_s,frequency_hz,rocof_hz_s,magnitude_rms,angle_rad,status,utc\n"
+        (folder / f"log-{day}.csv").write_text(header + "".join(rows))
+    report = [*GRIDFREQ, "report", *map(str, folder.glob("*.csv")), "-o", str(folder / "a.html")]
+    (taken,), peak = best_of(1, partial(_quietly, report)), peak_megabytes(report)
+    yield Row("report on a month of logs: time", f"{taken:.1f} s", "", "", "under 30 s", taken < 30)
+    yield Row(
+        "report on a month of logs: memory", f"{peak:.0f} MB", "", "", "under 500 MB", peak < 500
+    )
+
+
 def large_files(folder: Path) -> Iterator[Row]:
     samples, size = mains(4800, 3), 10**9
     row = np.dtype([("number", "<u4"), ("stamp", "<u4"), ("analog", "<i2", 12)])

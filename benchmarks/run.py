@@ -24,6 +24,7 @@ BENCHMARKS = {
         throughput.channels,
         commands.scale,
         commands.large_files,
+        commands.month_of_log,
         endurance.soak,
     )
 }

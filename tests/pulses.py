@@ -9,7 +9,7 @@ RATE, HERTZ, ANGLE = 48000, 50.013, 0.7
 def card_samples(
     seconds, width=0.1, sign=1, missing=(), false=(), first=0.3, drift=0.01, rate=RATE
 ):
-    """The first sample is `first` seconds past a whole one. The clock is 37 ppm fast, and drifts."""
+    """The first sample is `first` s past a whole second. The clock is 37 ppm fast, and drifts."""
     own = np.arange(round(seconds * rate)) / rate
     time = first + own - 1e-6 * (37 * own + drift * own**2 / 2)
     pulse = np.zeros(len(time))

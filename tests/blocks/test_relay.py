@@ -68,7 +68,7 @@ def test_ieee1547_trips_on_its_fast_stage_only():
     )
     (trip,) = (event for event in events if event["event"] == "trip")
     assert trip["stage"] == "under 56.5 Hz"
-    assert 1.16 <= trip["time"] < 1.25
+    assert 1.08 <= trip["time"] <= 1.16 - 2 / 60
 
 
 def test_no_disturbance_trips_even_instantaneous_stages():

@@ -277,7 +277,8 @@ def test_wireshark_decodes_every_phasor_sent_unasked(tmp_path):
         )
         frames = [listener.recv(2000) for _ in range(len(rows) + 1)]
     config, *data = dissect(frames, tmp_path, "udp")
-    assert "Hill 7" in config["synphasor.station_name"].get("showname")
+    assert frames[0][20:36] == b"Hill 7".ljust(16)
+    assert config["synphasor.num_phasors"].get("show") == "7"
     assert frames[0][-40:-12:4] == bytes([0, 0, 0, 0, 1, 1, 1])  # volts, then amps
     for row, fields in zip(rows, data, strict=True):
         bits = [

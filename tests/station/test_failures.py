@@ -45,7 +45,7 @@ def test_a_failed_sink_ends_a_live_flowgraph(name):
         top.connect(source, tracker, relay := gridfreq.relay([("under", 49.5)]))
         top.msg_connect(relay, "events", sink, "events")
     else:
-        between = {"csv_sink": [tracker], "interval_sink": [tracker, gridfreq.interval(0.2)]}
+        between = {"csv_sink": [tracker], "interval_sink": [tracker, gridfreq.interval(length=0.2)]}
         top.connect(source, *between.get(name, [gridfreq.harmonics_chain("iec", 4000)]), sink)
     top.run()
     with pytest.raises(ValueError, match="No space left"):

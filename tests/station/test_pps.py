@@ -35,10 +35,6 @@ def test_angles_within_a_microsecond(wav, width, sign, wait):
     samples = card_samples(50, width, sign, missing=(9, 31), false=(12.4, 27.999, 31.3))
     rows, count, _ = tracked(wav, samples, "--pps-wait", wait)
     time, late = lateness(rows)
-    print(
-        f"worst {1e6 * np.abs(late[time > 20]).max():.2f} µs, mean "
-        f"{1e6 * (column(rows)[time > 20].mean() - HERTZ):.2f} µHz"
-    )
     assert len(rows) > count - 10
     assert np.abs(late[time > 20]).max() < 1e-6
     assert column(rows)[time > 20].mean() == pytest.approx(HERTZ, abs=1e-5)

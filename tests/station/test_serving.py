@@ -102,7 +102,7 @@ def test_a_bad_mqtt_url(wav, url, text):
 def test_a_broker_that_refuses_us_ends_the_run(wav, tmp_path):
     with broker(tmp_path, port := free_port(), anonymous=False):
         result = command("track", wav(), "--realtime", "--mqtt", f"mqtt://me@127.0.0.1:{port}")
-    assert (result.returncode, "refuses the user" in result.stderr) == (2, True)
+    assert (result.returncode, "refuses this user" in result.stderr) == (2, True)
 
 
 def test_the_unit_starts_the_command_with_the_shipped_settings(tmp_path):

@@ -20,6 +20,7 @@ from ..reports import (
 
 # Uncertainties. Noise passes one of them in a hundred reports, and two in ten million.
 _UNCERTAIN_MARGIN = 2
+_LONGEST_RETUNING = 0.15  # seconds
 
 
 @dataclass(frozen=True)
@@ -109,11 +110,19 @@ class _StageState:
         self.tripped = False
 
     def run(
-        self, time: Array, value: Array, doubt: Array, blocked: Array, trips: Array, lag: float
+        self,
+        time: Array,
+        value: Array,
+        doubt: Array,
+        blocked: Array,
+        trips: Array,
+        lag: float,
+        breaks: Array,
     ) -> list[Event]:
         """`value` is NaN where there is nothing new to act on; the timer runs on meanwhile.
 
-        `lag` is the most that passes between an event and a trip with no delay being out.
+        `lag` is the most that passes between an event and a trip with no delay being out. `breaks`
+        are the times of recent ``disturbed`` reports.
         """
         stage = self.stage
         delay = stage.delay - lag * stage.is_clearing_time
@@ -137,6 +146,9 @@ class _StageState:
                 if (at := first(pickups, at)) == len(time):
                     break
                 self.since = float(time[at])
+                if stage.is_clearing_time:  # a large step is a break until the tracker has retuned
+                    recent = breaks[breaks > self.since - _LONGEST_RETUNING] + lag / 2
+                    self.since = float(recent.min(initial=self.since))
                 note(at, "pickup")
             end = first(resets, at)
             if not self.tripped:
@@ -183,7 +195,7 @@ class Relay:
         self.set_stages(stages, preset)
         self.set_block_below(block_below)
         self.set_rocof_window(rocof_window)
-        self._recent = np.empty((2, 0))
+        self._recent, self._breaks = np.empty((2, 0)), np.empty(0)
         #: Seconds. An event shows in full one latency after it, and that is out another later.
         self.latency = 2 / 60
 
@@ -241,6 +253,8 @@ class Relay:
         rocof_doubt = np.hypot(doubt, before[1]) * report_rate / lag
 
         blocked = self.blocking(reports)
+        breaks = np.r_[self._breaks, reports["time"][reports["status"] & Status.DISTURBED != 0]]
+        self._breaks = breaks[breaks > breaks.max(initial=0) - _LONGEST_RETUNING]
         trips, events = np.zeros(len(reports), bool), []
         while self._retired and len(reports):
             name = self._retired.pop().stage.name
@@ -249,6 +263,12 @@ class Relay:
             is_rocof = state.stage.kind == "rocof"
             value, margin = (rocof, rocof_doubt) if is_rocof else (frequency, doubt)
             events += state.run(
-                reports["time"], value, margin, blocked, trips, 2 * (self.latency + 1 / report_rate)
+                reports["time"],
+                value,
+                margin,
+                blocked,
+                trips,
+                2 * (self.latency + 1 / report_rate),
+                breaks,
             )
         return trips, sorted(events, key=lambda event: event.time)

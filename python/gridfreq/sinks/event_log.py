@@ -136,6 +136,10 @@ def station_events(
 ) -> EventLog:
     """Gives `take` a station's events as JSON: flagged spans, and 0.2 Hz from nominal or 1 Hz/s."""
     band = _NOTABLE * nominal / 50
-    stages = [("under", nominal - band, 0, band / 10), ("over", nominal + band, 0, band / 10)]
-    relay = Relay([*stages, ("rocof", nominal / 50, 0.5)], rocof_window=0.5)
+    never = 1e6  # a station trips nothing
+    stages = [
+        ("under", nominal - band, never, band / 10),
+        ("over", nominal + band, never, band / 10),
+    ]
+    relay = Relay([*stages, ("rocof", nominal / 50, never)], rocof_window=0.5)
     return EventLog(relay, report_rate, _Calls(take), learns_level=False, is_live=True)

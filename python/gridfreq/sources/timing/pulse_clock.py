@@ -193,7 +193,8 @@ def on_pulse_time(chunks: Iterable[Chunk], rate: float, clock: PulseClock) -> It
     try:
         for chunk, time, own_rate in timed(chunks, rate):
             given = clock.add(chunk, time, own_rate) if len(chunk.samples) else []
-            yield from given or [Chunk(chunk.samples[:0, :-1])]
+            # A source that gives nothing is left to sleep, so it does that only while idle.
+            yield from given if len(chunk.samples) else [Chunk(chunk.samples[:, :-1])]
     except ValueError:  # a card that has gone; what it gave before is still good
         yield from clock.finish()
         raise
