@@ -36,6 +36,7 @@ _PUBLIC = {
     "reports": "REPORT Status status_words Reason",
     "runtime.flowgraph": "run",
     "blocks.tracker": "tracker",
+    "blocks.hum_tracker": "hum_tracker",
     "sources.waveform": "Waveform",
     "sources.test_signal": "test_signal",
     "sources.blocks": "recording_source sound_card_source recording_rate",

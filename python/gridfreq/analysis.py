@@ -9,8 +9,9 @@ import numpy as np
 from gnuradio import gr
 
 from .blocks.harmonics import harmonics_chain, spectrum_layout
+from .blocks.hum_tracker import hum_tracker
 from .logic.spectrum_fit import fit_spectra
-from .methods import Unnamed
+from .methods import HUM, Unnamed
 from .methods.chains import report_block
 from .reports import EXTRA_STREAMS, FULL_REPORT, STRETCH, Array, Instant, has_measured
 from .runtime.flowgraph import connect_ports, run
@@ -114,12 +115,15 @@ def run_tracking(
     realtime: bool = False,
     tolerance: float | None = None,
     hold: bool = True,
+    hum_delay: float = 60,
 ) -> Tracking:
     """Give the writers an input's reports, with every field of `FULL_REPORT`.
 
     An `Unnamed` profile gives way to ``record`` for a fault record, a short capture or bursts.
     `hold` is that of `ready_chain`.
     """
+    if method == HUM:
+        return _run_hum(source, writers, report_rate, realtime, tolerance, hum_delay)
     short = is_short(source, report_rate)
     _require_trackable(source, short)
     if isinstance(profile, Unnamed) and not realtime:
@@ -157,6 +161,19 @@ def run_tracking(
     ):
         times += source.offset
     return Tracking(number, profile if method == "tracker" else "", stretches)
+
+
+def _run_hum(
+    source: Input, writers: Sequence[Writer], report_rate: float | None, realtime: bool, tolerance: float | None, delay: float
+) -> Tracking:
+    if source.phases != 1:
+        raise source.recording.error("the hum method takes one channel; choose it with --channels")
+    block = hum_tracker(
+        source.sample_rate, nominal=source.given_nominal, delay=delay, report_rate=1 if report_rate is None else report_rate, tolerance=tolerance, explain=True
+    )
+    number = _run(source, block, writers, realtime, optional=tuple(EXTRA_STREAMS))
+    source.nominal, source.hum_harmonics = block.nominal or source.nominal, block.harmonics
+    return Tracking(number, "", np.empty(0, STRETCH))
 
 
 def _require_trackable(source: Input, is_short: bool) -> None:

@@ -74,9 +74,10 @@ def track(
         The tracker's class, M or P; or ``record``, which measures up to a cycle from each break and
         each end. That is the default for 40 cycles or fewer.
     method : str or type
-        ``tracker``, one of the papers' methods in `METHODS`, or a subclass of `python_estimator`.
+        ``tracker``, one of the papers' methods in `METHODS`, a subclass of `python_estimator`, or
+        ``hum`` for a microphone's sound, as `hum_tracker`.
     report_rate : float, optional
-        Reports/s; one a nominal cycle by default.
+        Reports/s; one a nominal cycle by default, or 1 for ``hum``.
     clip_level : float
         A sample this large sets ``clipped``; 0 turns the check off.
     tolerance : float, optional

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from .options import add_input, add_method, add_output
+from .options import add_input, add_method, add_output, report_rate_of
 from .terminal import say
 
 
@@ -55,7 +55,7 @@ def run(options: argparse.Namespace) -> int:
             None if options.stages else {50.0: "g99", 60.0: "ieee1547"}.get(nominal)
         )
         relay = Relay(options.stages, preset, options.block_below or 0)
-        report_rate = nominal if options.report_rate is None else options.report_rate
+        report_rate = report_rate_of(options, nominal)
         if warning := preset_warning(preset, nominal):
             job.source.recording.warn(warning)
         if preset == "ieee1547" and (options.profile == "measurement" or report_rate < nominal):

@@ -206,7 +206,7 @@ class Job:
 
     def track(self, writers: Sequence[Writer], report_rate: float) -> int | None:
         """Measure as the options say. Returns the signal that cut the run short, if one did."""
-        names = "method", "profile", "tolerance", "realtime"
+        names = "method", "profile", "tolerance", "realtime", "hum_delay"
         chosen = {name: getattr(self.options, name) for name in names}
         number, self.profile, self.stretches = run_tracking(
             self.source, writers, report_rate=report_rate, **chosen
@@ -239,6 +239,9 @@ class Job:
         if self.summary.has_frequency or signal_number is not None:
             return
         recording, nominal = self.source.recording, self.source.nominal
+        if getattr(self.options, "method", "") == "hum":
+            advice = "; giving --nominal may help" * (self.options.nominal is None)
+            raise recording.error(f"no signal: found no hum of the mains in {self._channel_names()}{advice}")
         if self.summary.statuses[Status.OUT_OF_RANGE]:
             raise recording.error(
                 f"its frequency is out of range for a nominal of {nominal:g} Hz; give --nominal"
@@ -259,6 +262,7 @@ class Job:
         raise recording.error(
             f"no signal: found no mains in {self._channel_names()}{others}; "
             f"if it is far from {nominal:g} Hz, give --nominal"
+            + ". For faint hum in sound, use --method hum" * (self.source.channels[0].unit == "FS")
         )
 
     def warn_of_doubts(self, gives_reports: bool = True) -> None:
@@ -273,13 +277,14 @@ class Job:
             )
         is_usual = np.abs(self.stretches["frequency"] / nominal - 1) < USUAL_RANGE
         hertz = summary.frequency.median
+        is_hum = getattr(self.options, "method", "") == "hum"
         grids = [self.options.nominal] if self.options.nominal else GRIDS
         if any(abs(hertz / grid - 2) < USUAL_RANGE for grid in grids):
             warn(
                 f"its frequency, {hertz:.2f} Hz, is twice the nominal, as from a rectifier, a lamp "
                 f"or hum. Then the mains is at {hertz / 2:.2f} Hz, which --method hum measures"
             )
-        elif summary.is_mostly_unusual and not is_usual.any():
+        elif summary.is_mostly_unusual and not (is_usual.any() or is_hum):
             is_far = not self.options.nominal and min(abs(hertz - grid) for grid in GRIDS) > 5
             warn(
                 f"its frequency, {hertz:.2f} Hz, is "
@@ -292,6 +297,8 @@ class Job:
             warn(
                 f"no report is within the tolerance; their uncertainty is about "
                 f"{summary.uncertainty.median:.2g} Hz"
+                + ". It may be a machine, and not the mains" * is_hum
+                + ". For faint hum, use --method hum" * (self.source.channels[0].unit == "FS" and not is_hum)
             )
 
     def heading(self) -> list[str]:
@@ -311,6 +318,8 @@ class Job:
                 if meter.ppm is None
                 else f"clock: off by {meter.ppm:+.2f} ppm, corrected"
             )
+        if used := self.source.hum_harmonics:
+            lines.append("harmonics used, with their carrier to noise in 1 Hz: " + ", ".join(f"{k} ({ratio:.0f} dB)" for k, ratio in used.items()))
         state, error, ppm = source.clock or ("", None, None)
         if error:
             lines.append(

@@ -4,7 +4,7 @@ import argparse
 import math
 from collections.abc import Callable
 
-from ..methods import METHODS, PROFILES, Unnamed
+from ..methods import HUM, METHODS, PROFILES, Unnamed
 
 INPUT_HELP = "a file; - for standard input; audio:DEVICE; or serial:DEVICE"
 
@@ -94,10 +94,10 @@ class MethodChoices(tuple[str, ...]):
         return super().__contains__(name) or ":" in str(name)
 
 
-def add_method_choice(add: Callable[..., object]) -> None:
+def add_method_choice(add: Callable[..., object], *more: str) -> None:
     add(
         "--method",
-        choices=MethodChoices(METHODS),
+        choices=MethodChoices((*METHODS, *more)),
         default="tracker",
         metavar="M",
         help="%(choices)s, or FILE.py:NAME for a python_estimator of your own (default: tracker)",
@@ -125,8 +125,9 @@ def add_method(parser: argparse.ArgumentParser, profile: str) -> None:
             "record for COMTRADE and short captures, else %(default)s)"
         ),
     )
-    add_method_choice(add)
-    add("--report-rate", type=float, metavar="N", help="reports a second (default: one a cycle)")
+    add_method_choice(add, HUM)
+    add("--hum-delay", type=float, default=60, metavar="SECONDS", help="the most that a report of --method hum waits for later sound (default: 60; 6 for a display)")
+    add("--report-rate", type=float, metavar="N", help="reports a second (default: one a cycle, or 1 for hum)")
     add_tolerance(add)
 
 
@@ -141,3 +142,8 @@ def add_output(parser: argparse.ArgumentParser, plot: bool = True, log: bool = T
         add("--daily", action="store_true", help="start a new output file each UTC day")
         add("--realtime", action="store_true", help="pace a file by the clock")
     parser.set_defaults(plot=None, append=False, daily=False, realtime=False)
+
+
+def report_rate_of(options: argparse.Namespace, nominal: float) -> float:
+    usual = 1 if options.method == HUM else nominal
+    return usual if options.report_rate is None else options.report_rate

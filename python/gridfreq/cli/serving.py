@@ -98,6 +98,8 @@ def served(
     options: argparse.Namespace, source: Input, report_rate: float, resources: ExitStack
 ) -> list[Writer]:
     writers, unit = [], source.channels[0].unit
+    if options.method == "hum" and not options.nominal and (options.serve_web or options.mqtt or options.serve_pmu or options.pmu_udp):
+        raise source.recording.error("to serve what --method hum measures, give --nominal")
     if options.serve_pmu or options.pmu_udp:
         writers += _pmu(options, source, report_rate, resources)
     if options.serve_web:

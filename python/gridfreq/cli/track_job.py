@@ -16,6 +16,7 @@ from ..sinks.tables import (
 from ..sinks.trend import ReportTrend
 from ..sinks.writer_sink import Writer
 from .job import Job, open_job
+from .options import report_rate_of
 from .serving import Turned, served
 
 
@@ -44,16 +45,16 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
     """Returns the finished job, and the signal that cut it short if one did."""
     with open_job(options, quiet) as job, ExitStack() as resources:
         source = job.source
-        report_rate = source.nominal if options.report_rate is None else options.report_rate
+        report_rate = report_rate_of(options, source.nominal)
         extras = [REASON] * options.explain + [UNCERTAINTY] * options.uncertainty
         intervals = None
         if options.interval is not None:
             if options.explain:
                 raise InputError("--explain is for single reports; leave out --interval")
-            if 0 < report_rate < source.nominal and not (options.serve_pmu or options.pmu_udp):
+            if 0 < report_rate < source.nominal and options.method != "hum" and not (options.serve_pmu or options.pmu_udp):
                 report_rate = source.nominal  # a mean of sparse reports would alias
             means = Intervals(options.interval, report_rate, options.tolerance)
-            is_tracker = options.method == "tracker"  # another method's error may be all bias
+            is_tracker = options.method in ("tracker", "hum")  # another method's error may be all bias
             means.common_uncertainty = source.recording.rate_uncertainty if is_tracker else 1
             intervals = _IntervalWriter(means, job.table(INTERVAL_COLUMNS, extras))
         writers, trend = job.writers(intervals or job.table(REPORT_COLUMNS, extras)), ReportTrend()

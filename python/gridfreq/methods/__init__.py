@@ -35,6 +35,7 @@ CHAINS = {
     "izc": Method(64, (), ("izc", {"cycles": 2}), 1, 0.25),
 }
 METHODS = ("tracker", *CHAINS)
+HUM = "hum"  #: a method for sound, which is not compared with those for the mains itself
 PROFILES = ("measurement", "protection", "record")
 
 
@@ -50,7 +51,7 @@ _USERS_SPAN = 0.8
 def resolved(method: Any) -> Any:
     """A name in `METHODS`, or a user's estimator: its class, which ``FILE.py:NAME`` may name."""
     if isinstance(method, str) and ":" not in method:
-        return require_choice("method", method, METHODS)
+        return require_choice("method", method, (*METHODS, HUM))
     return as_estimator(method)
 
 

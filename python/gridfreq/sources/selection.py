@@ -89,7 +89,8 @@ class Input:
             options.scale * (1 - 1e-6) if options.scale else 1
         )
         self.clock = ClockState() if self.pulse_columns else None
-        self.has_locked = False
+        self.has_locked, self.given_nominal = False, options.nominal
+        self.hum_harmonics: dict[int, float] = {}  #: as `hum_tracker` found them
         #: More columns for `chunks` to read, and what takes all of them, as `in_time` gives them.
         self.tap: tuple[list[int], Callable[[Array, float, float], None]] | None = None
         self.phases = len(self.columns)

@@ -69,6 +69,11 @@ class ReportLog:
         strays.require_few(owner, count, at_end=True)
         strays.report(owner)
 
+    @property
+    def has_intervals(self) -> bool:
+        with self.path.open(encoding=self._encoding, errors="replace") as file:
+            return "good_share" in file.read(1 << 14).lower()
+
     def utc_of(self, line: str) -> Instant | None:
         with suppress(ValueError, AttributeError):
             stamp = instant(self._cells(line).get("utc") or "")

@@ -61,14 +61,15 @@ def number(cell: str, decimal: str = ".") -> float:
 
 
 @lru_cache(maxsize=64)
-def day_number(date: str) -> int | None:
+def day_number(date: str, day_first: bool | None = None) -> int | None:
     """Days since 1970; None if there is no date, or if its day and month could be swapped."""
     from dateutil import parser  # type: ignore[import-untyped]
 
     if not re.search(r"\d", date):
         return None
     is_year_first = re.match(r"\d{4}", date) is not None
-    orders = (False,) if is_year_first else (True,) if "." in date else (True, False)
+    orders: tuple[bool, ...] = (False,) if is_year_first else (True,) if "." in date else (True, False)
+    orders = orders if day_first is None else (day_first,)
     try:
         readings = {parser.parse(date, dayfirst=dayfirst).date() for dayfirst in orders}
     except (ValueError, OverflowError):

@@ -1,0 +1,148 @@
+"""Where in a log a clip's frequency fits best, by least squares."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..reports import Array
+
+FEWEST_SECONDS = 30
+_CLOCK_ERROR = 1e-4  # of a recorder, as one standard deviation
+_INDEPENDENT = 6  # seconds over which the errors of hum hang together
+_LEAST_OVERLAP = 0.8  # of the clip's weight
+_APART = 10  # seconds between two candidates
+_CHUNK = 1 << 20  # seconds
+_KEPT = 5
+# A match leaves no more than the clip's uncertainty allows, nor much of the clip's own motion.
+_MOST_MISFIT, _MOST_SHARE, _LEAST_LEAD = 1.0, 0.45, 1.4
+
+
+class Candidate(NamedTuple):
+    rms: float  #: Hz, of what the fit leaves, with a charge for a large clock error
+    time: float  #: of the clip's first second, in the log's
+    offset: float  #: Hz by which the clip is higher
+    log: int
+    overlay: Array  #: the log's values beside the clip's
+
+
+def each_second(blocks: Iterable[tuple[Array, Array]]) -> Iterator[tuple[int, Array]]:
+    """From times and values, in order: a first second and values from it on, NaN where none is."""
+    held = np.empty((2, 0))
+    for block in blocks:
+        held = np.hstack([held, block])
+        if held.shape[1] > _CHUNK:
+            whole = np.searchsorted(held[0], np.rint(held[0, -1]) - 0.5)
+            yield from _gridded(*held[:, :whole])
+            held = held[:, whole:]
+    yield from _gridded(*held)
+
+
+def _gridded(times: Array, values: Array) -> Iterator[tuple[int, Array]]:
+    times, values = times[np.isfinite(values)], values[np.isfinite(values)]
+    if len(times) < 2:
+        return
+    step = float(np.median(np.diff(times)))
+    cuts = np.flatnonzero(np.diff(times) > 600) + 1
+    for own, hertz in zip(np.split(times, cuts), np.split(values, cuts), strict=True):
+        first = int(np.rint(own[0]))
+        if step < 0.9:
+            places = (np.rint(own) - first).astype(int)
+            counts = np.bincount(places)
+            yield first, np.bincount(places, hertz) / np.where(counts, counts, np.nan)
+        else:
+            seconds = np.arange(first, np.rint(own[-1]) + 1)
+            is_far = np.interp(seconds, own, np.r_[0, np.diff(own)] > 2.5 * step) > 0
+            is_far &= ~np.isin(seconds, np.rint(own))
+            yield first, np.where(is_far, np.nan, np.interp(seconds, own, hertz))
+
+
+class Search:
+    """`hertz` has a value each second, NaN where it is not good, and `doubts` their uncertainty."""
+
+    def __init__(self, hertz: Array, doubts: Array) -> None:
+        is_known = np.isfinite(hertz)
+        self._centre = float(np.median(hertz[is_known]))
+        self._clip = np.where(is_known, hertz - self._centre, 0)
+        weights = np.where(is_known, 1 / np.maximum(doubts, np.median(doubts[is_known])) ** 2, 0)
+        self._weights = weights / weights.sum()
+        self.doubt = float(np.sqrt(is_known.sum() / weights.sum())) / 2.58  #: Hz, RMS
+        self.motion = float(np.sqrt(np.cov(self._clip, aweights=self._weights, ddof=0)))
+        self._charge = self.doubt**2 * _INDEPENDENT / is_known.sum() / (_CLOCK_ERROR * self._centre) ** 2
+        self.candidates: list[Candidate] = []
+
+    def through(self, log: int, pieces: Iterable[tuple[int, Array]]) -> None:
+        length = len(self._clip)
+        held, end = np.empty(0), -np.inf
+        for first, values in pieces:
+            if 0 <= first - end < length:
+                values, first = np.r_[held, np.full(int(first - end), np.nan), values], int(end) - len(held)
+            margin = np.full(length // 4, np.nan)
+            self._scan(log, first - len(margin), np.r_[margin, values - self._centre, margin])
+            held, end = values[-length:], first + len(values)
+
+    def _scan(self, log: int, first: int, values: Array) -> None:
+        from scipy.signal import oaconvolve
+
+        if len(values) < len(self._clip):
+            return
+        is_known = np.abs(values) < 3
+        known, w, x = np.where(is_known, values, 0), self._weights[::-1], self._clip[::-1]
+
+        def summed(series: Array, kernel: Array) -> Array:
+            return oaconvolve(series.astype(float), kernel, "valid")
+
+        total = summed(is_known, w)
+        share = np.maximum(total, 1e-6)
+        offsets = (summed(is_known, w * x) - summed(known, w)) / share
+        squares = (summed(is_known, w * x * x) - 2 * summed(known, w * x) + summed(known**2, w)) / share
+        costs = np.maximum(squares - offsets**2 / (1 + self._charge), 1e-12)
+        costs[total < _LEAST_OVERLAP] = np.inf
+        for _ in range(_KEPT):
+            best = int(np.argmin(costs))
+            if np.isinf(costs[best]):
+                break
+            overlay = values[best : best + len(x)] + self._centre
+            self._note(Candidate(float(np.sqrt(costs[best])), first + best + _vertex(costs, best), float(offsets[best]), log, overlay))
+            # The slopes of one minimum are no rival to it.
+            low, high = _valley(costs, best, -1), _valley(costs, best, 1)
+            costs[low : high + 1] = np.inf
+
+    def _note(self, new: Candidate) -> None:
+        kept: list[Candidate] = []
+        for candidate in sorted([*self.candidates, new], key=lambda c: c.rms):
+            # Two logs may hold the same moment, if their times are those of the day.
+            if all(abs(candidate.time - other.time) > _APART or (candidate.log != other.log and other.time < 1e8) for other in kept):
+                kept.append(candidate)
+        self.candidates = kept[:_KEPT]
+
+    @property
+    def lead(self) -> float:
+        """How many times as much the second candidate leaves as the first."""
+        return self.candidates[1].rms / self.candidates[0].rms if len(self.candidates) > 1 else np.inf
+
+    @property
+    def objection(self) -> str:
+        """Why the first candidate is no match; nothing if it is one."""
+        if not self.candidates:
+            return "no log covers as long a span, on this grid"
+        if self.candidates[0].rms > _MOST_MISFIT * self.doubt:
+            return "the best candidate differs by more than the recording's uncertainty"
+        if self.candidates[0].rms > _MOST_SHARE * self.motion:
+            return "the frequency moves too little in this recording to tell"
+        return "another candidate fits nearly as well" * (self.lead < _LEAST_LEAD)
+
+
+def _vertex(costs: Array, best: int) -> float:
+    if not 0 < best < len(costs) - 1 or not np.isfinite(costs[best - 1 : best + 2]).all():
+        return 0
+    before, at, after = costs[best - 1 : best + 2]
+    return float((before - after) / (2 * (before - 2 * at + after) + 1e-30))
+
+
+def _valley(costs: Array, best: int, way: int) -> int:
+    """Where the cost stops rising."""
+    place = int(np.clip(best + way * _APART, 0, len(costs) - 1))
+    while 0 < place < len(costs) - 1 and costs[place + way] > costs[place]:
+        place += way
+    return place

@@ -1,0 +1,83 @@
+"""Where the frequency may have gone, second by second, by the bands' spectra."""
+
+import numpy as np
+
+from ..reports import Array
+from .bands import BAND_RATE
+
+STEP = 0.002  # Hz
+_SECONDS, _BINS = 8, 1024  # of a spectrum
+# Evidence grows as the logarithm above this height, so that no loud line outvotes the rest.
+_KNEE = 4
+_OVERLAP = 0.6  # neighbouring spectra share much of their evidence
+_USUAL_OFFSET = 0.07  # Hz; grids stay near nominal
+
+
+def _heights(bands: Array, orders: Array, offsets: Array) -> Array:
+    """By order, second and offset: power over the band's floor."""
+    from scipy import fft, ndimage, signal
+
+    thinning = 4 if orders.max() * np.abs(offsets).max() < 3.5 else 1  # for speed
+    rate, bins = BAND_RATE // thinning, _BINS // thinning
+    bands, length = bands.reshape(len(bands), -1, thinning).mean(axis=2), _SECONDS * rate
+    padded = np.pad(bands.astype(np.complex64), ((0, 0), (length // 2,) * 2))
+    frames = np.lib.stride_tricks.sliding_window_view(padded, length, axis=1)[:, ::rate]
+    taper, heights = signal.windows.tukey(length, 0.6).astype(np.float32), []
+    for order, own in zip(orders, frames, strict=True):
+        power = fft.fftshift(np.abs(fft.fft(own * taper, bins)) ** 2, axes=1)
+        power /= ndimage.median_filter(power.mean(axis=0), 65, mode="nearest") + 1e-20
+        places = np.clip(order * offsets * bins / rate + bins / 2, 0, bins - 2)
+        below, share = places.astype(int), (places % 1).astype(np.float32)
+        heights.append(power[:, below] * (1 - share) + power[:, below + 1] * share)
+    return np.array(heights)
+
+
+def _best_paths(evidence: Array) -> Array:
+    """Viterbi's, for each of several maps, where each step of frequency costs one."""
+    maps, seconds, count = evidence.shape
+    ramp, totals = np.arange(count, dtype=np.float32), np.empty_like(evidence)
+    totals[:, 0] = evidence[:, 0]
+    for second in range(1, seconds):
+        before = totals[:, second - 1]
+        rising = np.maximum.accumulate(before + ramp, axis=1) - ramp
+        falling = np.maximum.accumulate((before - ramp)[:, ::-1], axis=1)[:, ::-1] + ramp
+        totals[:, second] = np.maximum(rising, falling) + evidence[:, second]
+    paths = np.empty((maps, seconds), int)
+    paths[:, -1] = totals[:, -1].argmax(axis=1)
+    for second in range(seconds - 1, 0, -1):
+        costs = np.abs(ramp - paths[:, second, None])
+        paths[:, second - 1] = (totals[:, second - 1] - costs).argmax(axis=1)
+    return paths
+
+
+def candidate_paths(bands: Array, orders: Array, low: float, high: float) -> list[Array]:
+    """Offsets from nominal in Hz. Beside the best comes the best without its loudest line, which
+    may be a machine's."""
+    offsets = np.arange(low, high + STEP / 2, STEP)
+    heights = _heights(bands, orders, offsets)
+    prior = (-0.25 * np.log1p((offsets / _USUAL_OFFSET) ** 2)).astype(np.float32)
+    seconds, evidence = np.arange(heights.shape[1]), _OVERLAP * _KNEE * np.log1p(heights / _KNEE)
+
+    def ratios_along(path: Array) -> Array:
+        return np.maximum(np.expm1(np.log1p(heights[:, seconds, path]).mean(axis=1)) - 1, 0)
+
+    def weighted(ratios: Array) -> Array:
+        return np.einsum("k,ksf->sf", (ratios / (1 + ratios)).astype(np.float32), evidence) + prior
+
+    def support(path: Array) -> float:
+        return np.log1p(ratios_along(path)).sum() + 2 * prior[path].mean() - 0.3 * np.abs(np.diff(path)).mean()
+
+    first = list(_best_paths(np.array([weighted(2.0 * seed) for seed in (orders > 0, orders % 2 == 0, orders == 2)])))
+    best = max(first, key=support)
+    others = weighted(np.full(len(orders), 2.0)) - 2 / 3 * evidence[np.argmax(ratios_along(best))] * (np.abs(np.arange(len(offsets)) - best[:, None]) < 20)
+    first += list(_best_paths(others[None]))
+    second = _best_paths(np.array([weighted(ratios_along(path)) for path in _distinct(first)]))
+    return [offsets[path] for path in _distinct(sorted([*second, first[-1]], key=support, reverse=True))[:3]]
+
+
+def _distinct(paths: list[Array]) -> list[Array]:
+    kept: list[Array] = []
+    for path in paths:
+        if all(np.quantile(np.abs(path - other), 0.95) > 4 for other in kept):
+            kept.append(path)
+    return kept

@@ -1,0 +1,96 @@
+"""Hum in a stream of any length: windows that overlap, each of which reports on its middle."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..checks import require_range
+from ..reports import FULL_REPORT, Array, Reason, Status
+from .bands import BAND_RATE, MOST_ORDERS, Bands, orders_within
+from .window import Window
+
+_WINDOW = 120  # seconds
+_SHORTEST = 4  # seconds
+_CLEAR_LEAD = 1.3  # of one grid's evidence over the other's
+
+
+class HumStream:
+    """Times are seconds of samples at `sample_rate`. A report waits `delay` at most."""
+
+    def __init__(
+        self, sample_rate: int, nominals: list[int], delay: float, tolerance: float
+    ) -> None:
+        require_range("sample_rate", sample_rate, 4 * max(nominals) + BAND_RATE, 1e6, "samples/s")
+        # A second is known half a second after its end.
+        seconds = int(require_range("delay", delay, 5, 60, "s")) - 1
+        self._hop, self._ahead = seconds // 2, seconds - seconds // 2
+        self._orders = {nominal: orders_within(sample_rate, nominal) for nominal in nominals}
+        centres = sorted({int(n * k) for n, orders in self._orders.items() for k in orders})
+        self._rows = {n: np.searchsorted(centres, n * orders) for n, orders in self._orders.items()}
+        self._bands, self._held = Bands(sample_rate, centres), np.empty((len(centres), 0), complex)
+        self._rate, self._count, self._known, self._done = sample_rate, 0, 0, 0
+        self._tolerance = tolerance
+        self._followed: float | None = None
+        self._missing: set[int] = set()
+        self.nominal = nominals[0] if len(nominals) == 1 else None
+        self.ratios = np.zeros(MOST_ORDERS + 1)  #: by order, summed over the good reports
+
+    def add(self, samples: Array) -> Iterator[int]:
+        """Yields each time up to which `reports` are then to be taken."""
+        is_known = np.abs(samples) < 1e30
+        if not is_known.all():
+            self._missing.update(np.unique((self._count + np.flatnonzero(~is_known)) // self._rate).tolist())
+            samples = np.where(is_known, samples, 0)
+        self._count += len(samples)
+        new = self._bands.add(samples)
+        for start in range(0, new.shape[1], BAND_RATE):
+            self._keep(new[:, start : start + BAND_RATE])
+            if self._known >= self._done + self._hop + self._ahead:
+                self._done += self._hop
+                yield self._done
+
+    def finish(self) -> float:
+        end = self._count / self._rate
+        rest = self._bands.add(np.zeros(2 * self._rate))
+        self._keep(rest[:, : (math.ceil(end) - self._known) * BAND_RATE])
+        return end
+
+    def _keep(self, bands: Array) -> None:
+        self._held = np.hstack([self._held[:, -(_WINDOW - 1) * BAND_RATE :], bands])
+        self._known += bands.shape[1] // BAND_RATE
+
+    def _window(self) -> Window | None:
+        if self._held.shape[1] < _SHORTEST * BAND_RATE:
+            return None
+
+        def of(nominal: int, followed: float | None) -> Window:
+            return Window(self._held[self._rows[nominal]], self._orders[nominal], followed)
+
+        if self.nominal is None:
+            windows = {nominal: of(nominal, None) for nominal in self._orders}
+            # A harmonic that both have proves neither, so the others decide.
+            own = {n: w.fit.ratios[n * w.fit.orders % 300 != 0].sum() * w.is_grid for n, w in windows.items()}
+            best, other = sorted(own, key=own.__getitem__, reverse=True)
+            if not own[best] > _CLEAR_LEAD * own[other] + 0.3:
+                return None
+            self.nominal = best
+            return windows[best]
+        window = of(self.nominal, self._followed)
+        if self._followed is not None and (window.is_cramped or not window.is_grid):
+            return Window(self._held[self._rows[self.nominal]], self._orders[self.nominal], self._followed, is_wide=True)
+        return window
+
+    def reports(self, times: Array) -> Array:
+        start = self._known - self._held.shape[1] // BAND_RATE
+        if window := self._window():
+            rows = window.reports(times - start, self._tolerance)
+            rows["frequency"] += self.nominal
+            self.ratios[window.fit.orders] += window.fit.ratios * np.count_nonzero(rows["status"] == 0)
+            self._followed = float(np.median(window.fit.offsets[-len(window.fit.phase) // 2 :])) if window.is_grid else None
+        else:
+            rows = np.full(len(times), np.array((*[np.nan] * 5, Status.NO_SIGNAL, np.nan, Reason.NOT_PERIODIC), FULL_REPORT))
+        is_gap = np.isin(times.astype(int), [*self._missing])
+        self._missing = {second for second in self._missing if second >= self._done - 1}
+        rows[is_gap] = np.array((*[np.nan] * 5, Status.GAP, np.nan, Reason.MISSING_SAMPLES), FULL_REPORT)
+        return rows
