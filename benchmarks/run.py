@@ -9,6 +9,7 @@ from pathlib import Path
 
 import commands
 import endurance
+import hum
 import throughput
 
 BENCHMARKS = {
@@ -25,6 +26,8 @@ BENCHMARKS = {
         commands.scale,
         commands.large_files,
         commands.month_of_log,
+        hum.hum_speed,
+        hum.hum_accuracy,
         endurance.soak,
     )
 }

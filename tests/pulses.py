@@ -7,7 +7,15 @@ RATE, HERTZ, ANGLE = 48000, 50.013, 0.7
 
 
 def card_samples(
-    seconds, width=0.1, sign=1, missing=(), false=(), first=0.3, drift=0.01, rate=RATE
+    seconds,
+    width=0.1,
+    sign=1,
+    missing=(),
+    false=(),
+    first=0.3,
+    drift=0.01,
+    rate=RATE,
+    lopsided=False,
 ):
     """The first sample is `first` s past a whole second. The clock is 37 ppm fast, and drifts."""
     own = np.arange(round(seconds * rate)) / rate
@@ -24,6 +32,7 @@ def card_samples(
             pulse[near] += side * ringing * np.exp(-((offsets / 20) ** 2))
     coupled = signal.lfilter(*signal.butter(1, 5, "high", fs=rate), 0.4 * sign * pulse)
     samples = np.c_[0.5 * np.cos(2 * np.pi * HERTZ * time + ANGLE), coupled]
+    samples = signal.lfilter(*signal.butter(4, 0.6), samples, axis=0) if lopsided else samples
     return samples + 0.35 * 10 ** (-75 / 20) * np.random.default_rng(1).standard_normal(
         samples.shape
     )

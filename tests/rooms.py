@@ -10,7 +10,9 @@ from helpers import RECORDINGS
 from scipy import signal
 
 RATE = 1000
-_WORDS = "The committee will now hear the evidence on the recording, which was made in the kitchen. "
+_WORDS = (
+    "The committee will now hear the evidence on the recording, which was made in the kitchen. "
+)
 
 
 @cache
@@ -65,7 +67,9 @@ def room(phase, seed, nominal=50, extras=(), ratio=None):
         samples += 5 * _music(random, len(time))
     if "motor" in extras:
         hertz = orders[0] * nominal + random.choice([-1, 1]) * random.uniform(0.25, 0.5)
-        samples += np.sqrt(8 * max(strongest, 10) / RATE) * np.cos(2 * np.pi * hertz * time + np.sin(time / 9))
+        samples += np.sqrt(8 * max(strongest, 10) / RATE) * np.cos(
+            2 * np.pi * hertz * time + np.sin(time / 9)
+        )
     if "drop-outs" in extras:
         for start in random.integers(0, len(time), len(time) // (40 * RATE)):
             samples[start : start + random.integers(200, 2500)] = 0

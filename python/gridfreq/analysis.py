@@ -164,12 +164,22 @@ def run_tracking(
 
 
 def _run_hum(
-    source: Input, writers: Sequence[Writer], report_rate: float | None, realtime: bool, tolerance: float | None, delay: float
+    source: Input,
+    writers: Sequence[Writer],
+    report_rate: float | None,
+    realtime: bool,
+    tolerance: float | None,
+    delay: float,
 ) -> Tracking:
     if source.phases != 1:
         raise source.recording.error("the hum method takes one channel; choose it with --channels")
     block = hum_tracker(
-        source.sample_rate, nominal=source.given_nominal, delay=delay, report_rate=1 if report_rate is None else report_rate, tolerance=tolerance, explain=True
+        source.sample_rate,
+        nominal=source.given_nominal,
+        delay=delay,
+        report_rate=1 if report_rate is None else report_rate,
+        tolerance=tolerance,
+        explain=True,
     )
     number = _run(source, block, writers, realtime, optional=tuple(EXTRA_STREAMS))
     source.nominal, source.hum_harmonics = block.nominal or source.nominal, block.harmonics

@@ -145,7 +145,8 @@ def test_daily_logs(show, tmp_path, seconds_low, verdict):
     header = "time_s,frequency_hz,rocof_hz_s,magnitude_rms,angle_rad,status,utc"
     for name, own in (("a.csv", rows[86400:]), ("b.csv", rows[:3600] + rows[7200:86400])):
         (tmp_path / name).write_text("\n".join([header, *own]))
-    text = show(tmp_path / "a.csv", tmp_path / "b.csv")
+    (tmp_path / "c.csv").touch()
+    text = show(*(tmp_path / f"{name}.csv" for name in "abc"))
     gained = (np.delete(hertz, range(3600, 7200)) / 50 - 1).sum()
     for expected in (
         verdict,
@@ -156,6 +157,7 @@ def test_daily_logs(show, tmp_path, seconds_low, verdict):
         "Histogram",
     ):
         assert expected in text
+    assert text.count(" -600") == 0
 
 
 @needs_recordings

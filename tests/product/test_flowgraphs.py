@@ -41,6 +41,7 @@ HEADLESS = (
     "zeromq_logger",
     "iq_file_logger",
     "own_estimator",
+    "hum_logger",
 )
 
 

@@ -73,9 +73,10 @@ def test_the_block_holds_over_with_an_error_that_grows(tmp_path):
 
 
 def test_no_pulse_is_said_and_the_frequency_still_measured(wav):
-    rows, count, messages = tracked(wav, card_samples(12, missing=range(99)))
+    rows, count, messages = tracked(wav, card_samples(12, missing=range(99)), "--uncertainty")
     assert "found no pulse a second" in messages
     assert len(rows) > count - 10
+    assert (np.abs(column(rows) - HERTZ) < column(rows, "uncertainty_hz")).all()
 
 
 def test_calibration(wav):
@@ -91,3 +92,19 @@ def test_a_scaled_input_still_clips(wav):
 
 def test_the_pulse_needs_a_channel_of_its_own(wav):
     assert "different channels" in command("track", wav(), "--pps", 0).stderr
+
+
+def test_a_filter_that_is_not_of_linear_phase(wav):
+    time, late = lateness(tracked(wav, card_samples(12, lopsided=True))[0])
+    assert np.abs(late[time > 5]).max() < 2e-7
+
+
+@pytest.mark.parametrize("false", [(10.4, 11.4), (10.4, 11.4, 12.4)])
+def test_false_pulses_in_holdover_do_not_change_the_second(wav, false):
+    time, late = lateness(tracked(wav, card_samples(26, missing=range(8, 17), false=false))[0])
+    assert np.abs(late[time > (0 if len(false) == 2 else 17.5)]).max() < 2e-6
+
+
+def test_samples_lost_before_the_lock(wav):
+    rows, *_ = tracked(wav, np.delete(card_samples(8), slice(RATE, RATE + 100), axis=0))
+    assert np.abs(lateness(rows)[1]).max() < 1e-6

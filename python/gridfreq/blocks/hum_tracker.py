@@ -58,14 +58,23 @@ class hum_tracker(python_block):
         explain: bool = False,
     ) -> None:
         types = [*REPORT_STREAMS, *EXTRA_STREAMS.values()][: 6 + explain]
-        super().__init__("hum_tracker", [np.float32], py_io_signature(1, len(types), types), _native.Kind.reports, sample_rate)
+        super().__init__(
+            "hum_tracker",
+            [np.float32],
+            py_io_signature(1, len(types), types),
+            _native.Kind.reports,
+            sample_rate,
+        )
         require_tolerance(tolerance)
         self.nominal = nominal if nominal is None else require_choice("nominal", nominal, (50, 60))
         self._report_rate = require_range("report_rate", report_rate, 0.01, 120, "reports/s")
         self._delay, self._tolerance = delay, tolerance or 0.05
         self._role.quantities, self._role.output_rate = list(_FIELDS[: len(types)]), report_rate
         self._role.is_rate_known = self._role.takes_samples = True
-        self._rate, self._rate_uncertainty = require_range("sample_rate", sample_rate, 280, 1e6, "samples/s"), 0.0
+        self._rate, self._rate_uncertainty = (
+            require_range("sample_rate", sample_rate, 280, 1e6, "samples/s"),
+            0.0,
+        )
         self._origin, self._time = ZERO, 0.0  #: of the next sample, after the origin
         self._ratios, self._good = np.zeros(17), 0
         self._ready: list[Array] = []
@@ -116,8 +125,16 @@ class hum_tracker(python_block):
             stamp = Instant(*value)
             if self._time == 0 or (stamp.is_utc and not self._origin.is_utc):
                 self._origin, self._next_time = stamp.plus(-self._time), math.nan
-                self._index = math.ceil((self._report_time(0) + self._origin.fraction) * self._report_rate - 1e-6) if self._time else math.ceil(stamp.fraction * self._report_rate - 1e-6)
-            elif 1.5 / self._rate < (gap := stamp.since(self._origin) - self._time) < _LONGEST_FILLED:
+                self._index = (
+                    math.ceil(
+                        (self._report_time(0) + self._origin.fraction) * self._report_rate - 1e-6
+                    )
+                    if self._time
+                    else math.ceil(stamp.fraction * self._report_rate - 1e-6)
+                )
+            elif (
+                1.5 / self._rate < (gap := stamp.since(self._origin) - self._time) < _LONGEST_FILLED
+            ):
                 self._feed(np.full(round(gap * self._rate), np.nan, np.float32))
             elif abs(gap) > 1.5 / self._rate:
                 self._end_stream(max(gap, 0))
@@ -166,6 +183,10 @@ class hum_tracker(python_block):
         self._next_time = rows["time"][-1] + 1 / self._report_rate
         for port, (output, field) in enumerate(zip(outputs, _FIELDS, strict=False)):
             output[: len(rows)] = rows[field]
-            for n, (status, *hertz) in enumerate(rows[["status", "uncertainty", "frequency"]].tolist() if self._role.verdict_ports >> port & 1 else ()):
+            for n, (status, *hertz) in enumerate(
+                rows[["status", "uncertainty", "frequency"]].tolist()
+                if self._role.verdict_ports >> port & 1
+                else ()
+            ):
                 self.tag_verdict(port, first + n, status, *hertz)
         return len(rows)

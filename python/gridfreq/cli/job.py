@@ -241,7 +241,9 @@ class Job:
         recording, nominal = self.source.recording, self.source.nominal
         if getattr(self.options, "method", "") == "hum":
             advice = "; giving --nominal may help" * (self.options.nominal is None)
-            raise recording.error(f"no signal: found no hum of the mains in {self._channel_names()}{advice}")
+            raise recording.error(
+                f"no signal: found no hum of the mains in {self._channel_names()}{advice}"
+            )
         if self.summary.statuses[Status.OUT_OF_RANGE]:
             raise recording.error(
                 f"its frequency is out of range for a nominal of {nominal:g} Hz; give --nominal"
@@ -262,7 +264,8 @@ class Job:
         raise recording.error(
             f"no signal: found no mains in {self._channel_names()}{others}; "
             f"if it is far from {nominal:g} Hz, give --nominal"
-            + ". For faint hum in sound, use --method hum" * (self.source.channels[0].unit == "FS")
+            + ". For faint hum in sound, use --method hum"
+            * (self.source.channels[0].unit == "FS")
         )
 
     def warn_of_doubts(self, gives_reports: bool = True) -> None:
@@ -298,7 +301,8 @@ class Job:
                 f"no report is within the tolerance; their uncertainty is about "
                 f"{summary.uncertainty.median:.2g} Hz"
                 + ". It may be a machine, and not the mains" * is_hum
-                + ". For faint hum, use --method hum" * (self.source.channels[0].unit == "FS" and not is_hum)
+                + ". For faint hum, use --method hum"
+                * (self.source.channels[0].unit == "FS" and not is_hum)
             )
 
     def heading(self) -> list[str]:
@@ -319,7 +323,10 @@ class Job:
                 else f"clock: off by {meter.ppm:+.2f} ppm, corrected"
             )
         if used := self.source.hum_harmonics:
-            lines.append("harmonics used, with their carrier to noise in 1 Hz: " + ", ".join(f"{k} ({ratio:.0f} dB)" for k, ratio in used.items()))
+            lines.append(
+                "harmonics used, with their carrier to noise in 1 Hz: "
+                + ", ".join(f"{k} ({ratio:.0f} dB)" for k, ratio in used.items())
+            )
         state, error, ppm = source.clock or ("", None, None)
         if error:
             lines.append(

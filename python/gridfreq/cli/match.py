@@ -7,7 +7,14 @@ from .options import add_input, add_output
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="RECORDING", help="a sound or video file")
-    parser.add_argument("logs", nargs="+", metavar="LOG", help="a log of gridfreq track, a recording of the mains, or a table of times and frequencies")
+    parser.add_argument(
+        "logs",
+        nargs="+",
+        metavar="LOG",
+        help=(
+            "a log of gridfreq track, a recording of the mains, or a table of times and frequencies"
+        ),
+    )
     add_input(parser, positional=False)
     add_output(parser, log=False)
     parser.set_defaults(method="hum", profile="measurement", tolerance=None, hum_delay=60)

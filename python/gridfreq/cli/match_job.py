@@ -23,11 +23,20 @@ from ..sources.selection import InputOptions
 from .job import open_job, require_apart
 from .terminal import say
 
-_FORMATS = {"log": TEXT, "start_s": "%.1f", "start_utc": TEXT, "rms_mhz": "%.3f", "clock_ppm": "%.1f", "verdict": TEXT}
+_FORMATS = {
+    "log": TEXT,
+    "start_s": "%.1f",
+    "start_utc": TEXT,
+    "rms_mhz": "%.3f",
+    "clock_ppm": "%.1f",
+    "verdict": TEXT,
+}
 
 
 def _of_reports(rows: Array, origin: Instant) -> tuple[Array, Array]:
-    return rows["time"] + sum(origin), np.where(is_within_tolerance(rows), rows["frequency"], np.nan)
+    return rows["time"] + sum(origin), np.where(
+        is_within_tolerance(rows), rows["frequency"], np.nan
+    )
 
 
 def _reference(name: str, nominal: float) -> Iterator[tuple[Array, Array]]:
@@ -37,7 +46,9 @@ def _reference(name: str, nominal: float) -> Iterator[tuple[Array, Array]]:
         series = LogSeries([log])
         for rows in series.blocks():  # an interval's time is its start
             yield _of_reports(rows, series.origin.plus(series.step / 2 * log.has_intervals))
-    elif file.path.is_file() and is_text(file.head) and (table := FrequencyTable.open(file, nominal)):
+    elif (
+        file.path.is_file() and is_text(file.head) and (table := FrequencyTable.open(file, nominal))
+    ):
         yield from table.blocks()
     else:
         source, reports = open_input(name, InputOptions()), Collector(FULL_REPORT)
@@ -45,7 +56,10 @@ def _reference(name: str, nominal: float) -> Iterator[tuple[Array, Array]]:
             if run_tracking(source, [reports], report_rate=10).signal_number is not None:
                 raise KeyboardInterrupt
         if not is_within_tolerance(reports.rows).any():
-            raise InputError(f"{name}: found no mains in it; if it is sound, give its log from track --method hum")
+            raise InputError(
+                f"{name}: found no mains in it; if it is sound, give its log from track "
+                "--method hum"
+            )
         yield _of_reports(reports.rows, reports.origin)
 
 
@@ -57,10 +71,25 @@ def _when(time: float) -> str:
 def _plot(search: Search, clip: Array, hertz: Array, title: str, path: str) -> None:
     figure, axes = new_figure(title, 1, height=4.5)
     axis, seconds = np.ravel(axes)[0], clip["time"]
-    axis.fill_between(seconds, hertz - clip["uncertainty"], hertz + clip["uncertainty"], color=INK, alpha=0.2, lw=0)
+    axis.fill_between(
+        seconds,
+        hertz - clip["uncertainty"],
+        hertz + clip["uncertainty"],
+        color=INK,
+        alpha=0.2,
+        lw=0,
+    )
     axis.plot(seconds, hertz, color=INK, label="the recording")
-    for found, name, style in zip(search.candidates, ("best", "second"), ({"color": "#d55e00"}, {"color": "#999999", "ls": ":"}), strict=False):
-        label = f"{name}: {_when(found.time - seconds[0]) or f'{found.time - seconds[0]:.1f} s'}, {1e3 * found.rms:.2f} mHz RMS"
+    for found, name, style in zip(
+        search.candidates,
+        ("best", "second"),
+        ({"color": "#d55e00"}, {"color": "#999999", "ls": ":"}),
+        strict=False,
+    ):
+        label = (
+            f"{name}: {_when(found.time - seconds[0]) or f'{found.time - seconds[0]:.1f} s'}, "
+            f"{1e3 * found.rms:.2f} mHz RMS"
+        )
         axis.plot(seconds, found.overlay + found.offset, label=plain(label), **style)
     axis.set(xlabel="time in the recording (s)", ylabel="frequency (Hz)")
     axis.legend()
@@ -79,9 +108,14 @@ def run_match(options: argparse.Namespace) -> int:
     clip, nominal = reports.rows, job.source.nominal
     hertz = np.where(clip["status"] == 0, clip["frequency"], np.nan)
     if (count := np.isfinite(hertz).sum()) < FEWEST_SECONDS:
-        raise job.source.recording.error(f"has {count} s of good hum; a match needs {FEWEST_SECONDS}")
+        raise job.source.recording.error(
+            f"has {count} s of good hum; a match needs {FEWEST_SECONDS}"
+        )
     if (clip["status"] & 2).any():
-        cuts = ", ".join(f"{time:.0f}" for time in clip["time"][np.diff(clip["status"] & 2, prepend=0) == 2][:6] + 1)
+        cuts = ", ".join(
+            f"{time:.0f}"
+            for time in clip["time"][np.diff(clip["status"] & 2, prepend=0) == 2][:6] + 1
+        )
         job.source.recording.warn(f"may be cut near {cuts} s; match its parts with --from and --to")
     search = Search(hertz, clip["uncertainty"])
     for index, name in enumerate(options.logs):
@@ -89,11 +123,27 @@ def run_match(options: argparse.Namespace) -> int:
 
     rows = []
     for rank, found in enumerate(search.candidates):
-        start, verdict = found.time - clip["time"][0], "no match" if rank or search.objection else "match"
+        start, verdict = (
+            found.time - clip["time"][0],
+            "no match" if rank or search.objection else "match",
+        )
         utc = _when(start)
-        rows.append((options.logs[found.log], np.nan if utc else start, utc, 1e3 * found.rms, -1e6 * found.offset / nominal, verdict))
-    row = np.dtype([(name, object if format == TEXT else float) for name, format in _FORMATS.items()])
-    with closing(job.table([Column(name, name, format) for name, format in _FORMATS.items()])) as table:
+        rows.append(
+            (
+                options.logs[found.log],
+                np.nan if utc else start,
+                utc,
+                1e3 * found.rms,
+                -1e6 * found.offset / nominal,
+                verdict,
+            )
+        )
+    row = np.dtype(
+        [(name, object if format == TEXT else float) for name, format in _FORMATS.items()]
+    )
+    with closing(
+        job.table([Column(name, name, format) for name, format in _FORMATS.items()])
+    ) as table:
         if rows:
             table.write(np.array(rows, row), ZERO)
     if search.objection:
@@ -105,5 +155,11 @@ def run_match(options: argparse.Namespace) -> int:
     for line in (*job.heading(), verdict):
         say(line)
     if options.plot:
-        _plot(search, clip, hertz, f"{Path(options.input).name}: {verdict.partition(':')[0]}", options.plot)
+        _plot(
+            search,
+            clip,
+            hertz,
+            f"{Path(options.input).name}: {verdict.partition(':')[0]}",
+            options.plot,
+        )
     return int(bool(search.objection))

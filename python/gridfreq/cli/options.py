@@ -126,8 +126,22 @@ def add_method(parser: argparse.ArgumentParser, profile: str) -> None:
         ),
     )
     add_method_choice(add, HUM)
-    add("--hum-delay", type=float, default=60, metavar="SECONDS", help="the most that a report of --method hum waits for later sound (default: 60; 6 for a display)")
-    add("--report-rate", type=float, metavar="N", help="reports a second (default: one a cycle, or 1 for hum)")
+    add(
+        "--hum-delay",
+        type=float,
+        default=60,
+        metavar="SECONDS",
+        help=(
+            "the most that a report of --method hum waits for later sound (default: 60; 6 for a "
+            "display)"
+        ),
+    )
+    add(
+        "--report-rate",
+        type=float,
+        metavar="N",
+        help="reports a second (default: one a cycle, or 1 for hum)",
+    )
     add_tolerance(add)
 
 

@@ -34,7 +34,11 @@ def run(options: argparse.Namespace) -> int:
     require_apart(options.inputs, [options.output])
     warn_of_name(options.output, "html")
     file = LogFile(options.output)
-    found = {name: ReportLog.open(Path(name)) for name in options.inputs}
+    # A power failure can leave a day's log empty.
+    names = [
+        n for n in options.inputs if not Path(n).is_file() or Path(n).stat().st_size
+    ] or options.inputs
+    found = {name: ReportLog.open(Path(name)) for name in names}
     if len(logs := [*filter(None, found.values())]) == len(found):
         save(log_page(LogSeries(logs), options.from_seconds, options.to_seconds, options.nominal))
         return 0

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from ..checks import require_range
-from ..reports import Array, Instant
+from ..reports import Array, Instant, Status
 from ..sinks.mqtt import MqttPublisher
 from ..sinks.pmu.channel_phasors import ChannelPhasors
 from ..sinks.pmu.frames import Frames
@@ -27,9 +27,17 @@ class _WithClock:
     def __init__(self, source: Input, tell: Callable[[ClockState], None]) -> None:
         self._source, self._tell = source, tell
         self._told: ClockState | None = None
+        self._is_adrift = False
 
     def write(self, rows: Array, origin: Instant) -> None:
-        if (clock := self._source.clock) and clock is not self._told:
+        clock = self._source.clock
+        # With no pulse to tell, a break in the waveform may be a loss of samples.
+        is_holding = clock is not None and clock.state == "holdover"
+        self._is_adrift = is_holding and (
+            self._is_adrift or bool((rows["status"] & Status.DISTURBED).any())
+        )
+        clock = ClockState() if self._is_adrift else clock
+        if clock and clock != self._told:
             self._tell(clock)
             self._told = clock
 
@@ -98,7 +106,11 @@ def served(
     options: argparse.Namespace, source: Input, report_rate: float, resources: ExitStack
 ) -> list[Writer]:
     writers, unit = [], source.channels[0].unit
-    if options.method == "hum" and not options.nominal and (options.serve_web or options.mqtt or options.serve_pmu or options.pmu_udp):
+    if (
+        options.method == "hum"
+        and not options.nominal
+        and (options.serve_web or options.mqtt or options.serve_pmu or options.pmu_udp)
+    ):
         raise source.recording.error("to serve what --method hum measures, give --nominal")
     if options.serve_pmu or options.pmu_udp:
         writers += _pmu(options, source, report_rate, resources)

@@ -51,10 +51,17 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
         if options.interval is not None:
             if options.explain:
                 raise InputError("--explain is for single reports; leave out --interval")
-            if 0 < report_rate < source.nominal and options.method != "hum" and not (options.serve_pmu or options.pmu_udp):
+            if (
+                0 < report_rate < source.nominal
+                and options.method != "hum"
+                and not (options.serve_pmu or options.pmu_udp)
+            ):
                 report_rate = source.nominal  # a mean of sparse reports would alias
             means = Intervals(options.interval, report_rate, options.tolerance)
-            is_tracker = options.method in ("tracker", "hum")  # another method's error may be all bias
+            is_tracker = options.method in (
+                "tracker",
+                "hum",
+            )  # another method's error may be all bias
             means.common_uncertainty = source.recording.rate_uncertainty if is_tracker else 1
             intervals = _IntervalWriter(means, job.table(INTERVAL_COLUMNS, extras))
         writers, trend = job.writers(intervals or job.table(REPORT_COLUMNS, extras)), ReportTrend()

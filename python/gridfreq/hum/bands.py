@@ -27,7 +27,9 @@ class Bands:
         self._window = tukey(2 * sample_rate, 0.2).astype(np.float32)
         offsets = np.fft.ifftshift(np.arange(-BAND_RATE, BAND_RATE))
         self._bins = 2 * np.array(centres)[:, None] + offsets
-        self._taper = tukey(2 * BAND_RATE, 0.3, sym=False)[offsets + BAND_RATE] * BAND_RATE / sample_rate
+        self._taper = (
+            tukey(2 * BAND_RATE, 0.3, sym=False)[offsets + BAND_RATE] * BAND_RATE / sample_rate
+        )
 
     def add(self, samples: Array) -> Array:
         """Returns the whole seconds that are now known, a row for each band. A peak of 1 is 0.5."""
@@ -56,6 +58,10 @@ def blanked(bands: Array) -> tuple[Array, Array, Array]:
     power = np.maximum(uniform_filter1d(np.abs(bands) ** 2, BAND_RATE // 4), 0)
     total = power.sum(axis=0)
     is_heard = total > 1e-4 * np.quantile(total, 0.3) + 1e-12 * total.max()  # not a drop-out
-    quiet = 1.5 * np.quantile(power[:, is_heard] if is_heard.any() else power, 0.3, axis=1, keepdims=True) + 1e-200
+    quiet = (
+        1.5
+        * np.quantile(power[:, is_heard] if is_heard.any() else power, 0.3, axis=1, keepdims=True)
+        + 1e-200
+    )
     weights = quiet / np.maximum(power, quiet) * is_heard
     return bands * weights / np.sqrt(quiet), weights, np.sqrt(quiet[:, 0])

@@ -68,7 +68,9 @@ class Search:
         self._weights = weights / weights.sum()
         self.doubt = float(np.sqrt(is_known.sum() / weights.sum())) / 2.58  #: Hz, RMS
         self.motion = float(np.sqrt(np.cov(self._clip, aweights=self._weights, ddof=0)))
-        self._charge = self.doubt**2 * _INDEPENDENT / is_known.sum() / (_CLOCK_ERROR * self._centre) ** 2
+        self._charge = (
+            self.doubt**2 * _INDEPENDENT / is_known.sum() / (_CLOCK_ERROR * self._centre) ** 2
+        )
         self.candidates: list[Candidate] = []
 
     def through(self, log: int, pieces: Iterable[tuple[int, Array]]) -> None:
@@ -76,7 +78,10 @@ class Search:
         held, end = np.empty(0), -np.inf
         for first, values in pieces:
             if 0 <= first - end < length:
-                values, first = np.r_[held, np.full(int(first - end), np.nan), values], int(end) - len(held)
+                values, first = (
+                    np.r_[held, np.full(int(first - end), np.nan), values],
+                    int(end) - len(held),
+                )
             margin = np.full(length // 4, np.nan)
             self._scan(log, first - len(margin), np.r_[margin, values - self._centre, margin])
             held, end = values[-length:], first + len(values)
@@ -95,7 +100,9 @@ class Search:
         total = summed(is_known, w)
         share = np.maximum(total, 1e-6)
         offsets = (summed(is_known, w * x) - summed(known, w)) / share
-        squares = (summed(is_known, w * x * x) - 2 * summed(known, w * x) + summed(known**2, w)) / share
+        squares = (
+            summed(is_known, w * x * x) - 2 * summed(known, w * x) + summed(known**2, w)
+        ) / share
         costs = np.maximum(squares - offsets**2 / (1 + self._charge), 1e-12)
         costs[total < _LEAST_OVERLAP] = np.inf
         for _ in range(_KEPT):
@@ -103,7 +110,15 @@ class Search:
             if np.isinf(costs[best]):
                 break
             overlay = values[best : best + len(x)] + self._centre
-            self._note(Candidate(float(np.sqrt(costs[best])), first + best + _vertex(costs, best), float(offsets[best]), log, overlay))
+            self._note(
+                Candidate(
+                    float(np.sqrt(costs[best])),
+                    first + best + _vertex(costs, best),
+                    float(offsets[best]),
+                    log,
+                    overlay,
+                )
+            )
             # The slopes of one minimum are no rival to it.
             low, high = _valley(costs, best, -1), _valley(costs, best, 1)
             costs[low : high + 1] = np.inf
@@ -112,14 +127,20 @@ class Search:
         kept: list[Candidate] = []
         for candidate in sorted([*self.candidates, new], key=lambda c: c.rms):
             # Two logs may hold the same moment, if their times are those of the day.
-            if all(abs(candidate.time - other.time) > _APART or (candidate.log != other.log and other.time < 1e8) for other in kept):
+            if all(
+                abs(candidate.time - other.time) > _APART
+                or (candidate.log != other.log and other.time < 1e8)
+                for other in kept
+            ):
                 kept.append(candidate)
         self.candidates = kept[:_KEPT]
 
     @property
     def lead(self) -> float:
         """How many times as much the second candidate leaves as the first."""
-        return self.candidates[1].rms / self.candidates[0].rms if len(self.candidates) > 1 else np.inf
+        return (
+            self.candidates[1].rms / self.candidates[0].rms if len(self.candidates) > 1 else np.inf
+        )
 
     @property
     def objection(self) -> str:

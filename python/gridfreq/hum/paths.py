@@ -9,7 +9,7 @@ STEP = 0.002  # Hz
 _SECONDS, _BINS = 8, 1024  # of a spectrum
 # Evidence grows as the logarithm above this height, so that no loud line outvotes the rest.
 _KNEE = 4
-_OVERLAP = 0.6  # neighbouring spectra share much of their evidence
+_OVERLAP = 0.8  # neighbouring spectra share much of their evidence
 _USUAL_OFFSET = 0.07  # Hz; grids stay near nominal
 
 
@@ -50,12 +50,18 @@ def _best_paths(evidence: Array) -> Array:
     return paths
 
 
-def candidate_paths(bands: Array, orders: Array, low: float, high: float) -> list[Array]:
+def candidate_paths(
+    bands: Array, orders: Array, low: float, high: float, past: Array | None = None
+) -> list[Array]:
     """Offsets from nominal in Hz. Beside the best comes the best without its loudest line, which
-    may be a machine's."""
+    may be a machine's. All begin along `past`, a value a second."""
     offsets = np.arange(low, high + STEP / 2, STEP)
     heights = _heights(bands, orders, offsets)
     prior = (-0.25 * np.log1p((offsets / _USUAL_OFFSET) ** 2)).astype(np.float32)
+    if past is not None:
+        prior = np.tile(prior, (heights.shape[1], 1))
+        prior[: len(past)] -= 20 * (np.abs(offsets - past[:, None]) > 0.015)
+    prior = np.broadcast_to(prior, heights.shape[1:])
     seconds, evidence = np.arange(heights.shape[1]), _OVERLAP * _KNEE * np.log1p(heights / _KNEE)
 
     def ratios_along(path: Array) -> Array:
@@ -65,19 +71,35 @@ def candidate_paths(bands: Array, orders: Array, low: float, high: float) -> lis
         return np.einsum("k,ksf->sf", (ratios / (1 + ratios)).astype(np.float32), evidence) + prior
 
     def support(path: Array) -> float:
-        return np.log1p(ratios_along(path)).sum() + 2 * prior[path].mean() - 0.3 * np.abs(np.diff(path)).mean()
+        return (
+            np.log1p(ratios_along(path)).sum()
+            + 2 * prior[seconds, path].mean()
+            - 0.3 * np.abs(np.diff(path)).mean()
+        )
 
-    first = list(_best_paths(np.array([weighted(2.0 * seed) for seed in (orders > 0, orders % 2 == 0, orders == 2)])))
-    best = max(first, key=support)
-    others = weighted(np.full(len(orders), 2.0)) - 2 / 3 * evidence[np.argmax(ratios_along(best))] * (np.abs(np.arange(len(offsets)) - best[:, None]) < 20)
-    first += list(_best_paths(others[None]))
-    second = _best_paths(np.array([weighted(ratios_along(path)) for path in _distinct(first)]))
-    return [offsets[path] for path in _distinct(sorted([*second, first[-1]], key=support, reverse=True))[:3]]
+    first = list(
+        _best_paths(
+            np.array([weighted(2.0 * seed) for seed in (orders > 0, orders % 2 == 0, orders == 2)])
+        )
+    )
+    second = list(
+        _best_paths(np.array([weighted(ratios_along(path)) for path in _distinct(first)]))
+    )
+    ranked = _distinct(sorted(second, key=support, reverse=True))
+    loudest = np.argmax(ratios_along(ranked[0]))
+    is_on_line = (
+        np.abs(np.arange(len(offsets)) - ranked[0][:, None]) * STEP * orders[loudest] < 0.16
+    )
+    is_on_line[: 0 if past is None else len(past)] = False
+    evidence[loudest][is_on_line] = np.median(evidence[loudest])
+    (other,) = _best_paths(weighted(np.full(len(orders), 2.0))[None])
+    (other,) = _best_paths(weighted(ratios_along(other))[None])
+    return [offsets[path] for path in _distinct([ranked[0], other, *ranked[1:]])[:3]]
 
 
 def _distinct(paths: list[Array]) -> list[Array]:
     kept: list[Array] = []
     for path in paths:
-        if all(np.quantile(np.abs(path - other), 0.95) > 4 for other in kept):
+        if all(np.quantile(np.abs(path - other), 0.96) > 4 for other in kept):
             kept.append(path)
     return kept

@@ -49,7 +49,11 @@ def _smooth(values: Array, weights: Array, walk: float) -> tuple[Array, float, A
     stiffness, count = _stiffness(walk), len(values)
     bands = np.zeros((3, count))
     bands[0, 2:], bands[1, 1:], bands[2] = stiffness, -4 * stiffness, 6 * stiffness
-    bands[1, [1, -1]], bands[2, [0, -1]], bands[2, [1, -2]] = -2 * stiffness, stiffness, 5 * stiffness
+    bands[1, [1, -1]], bands[2, [0, -1]], bands[2, [1, -2]] = (
+        -2 * stiffness,
+        stiffness,
+        5 * stiffness,
+    )
     bands[2] += weights + 1e-6
     factor = linalg.cholesky_banded(bands, check_finite=False)
     phase = linalg.cho_solve_banded((factor, False), weights * values, check_finite=False)
@@ -93,7 +97,9 @@ class PhaseFit:
 
         places = np.clip(np.rint(times * RATE).astype(int), 2, len(self.phase) - 3)
         probes, each = np.zeros((len(self.phase), 2, len(places))), np.arange(len(places))
-        probes[places + 2, 0, each], probes[places - 2, 0, each] = np.array([1, -1]) * RATE / (8 * np.pi)
+        probes[places + 2, 0, each], probes[places - 2, 0, each] = (
+            np.array([1, -1]) * RATE / (8 * np.pi)
+        )
         probes[places, 1, each] = 1
         flat = probes.reshape(len(self.phase), -1)
         variances = np.sum(flat * linalg.cho_solve_banded((self.factor, False), flat), axis=0)
@@ -132,7 +138,9 @@ def _common_drift(amplitudes: Array, orders: Array, ratios: Array) -> Array:
     return drift - drift.mean()
 
 
-def fit_phase(bands: Array, weights: Array, orders: Array, offsets: Array, times: Array) -> PhaseFit:
+def fit_phase(
+    bands: Array, weights: Array, orders: Array, offsets: Array, times: Array
+) -> PhaseFit:
     """From a path: `offsets` in Hz at these times."""
     points, start = _turned_back(bands, orders, offsets, times)
     weights, column = _pooled(weights), orders[:, None]
@@ -162,7 +170,10 @@ def fit_phase(bands: Array, weights: Array, orders: Array, offsets: Array, times
         if step >= 2:
             target += _common_drift(amplitudes, orders, trust * power / noise * RATE)
         if step % 4 == 1:
-            walk = max(_WALKS, key=lambda w: _smooth(target, information, w)[1] - 8 * np.log(w / _USUAL_WALK) ** 2)
+            walk = max(
+                _WALKS,
+                key=lambda w: _smooth(target, information, w)[1] - 8 * np.log(w / _USUAL_WALK) ** 2,
+            )
         phase, _, factor = _smooth(target, information, walk)
         correction = phase - start
     # Compressed, so that several faint harmonics outweigh one loud line.

@@ -31,7 +31,7 @@ class HumStream:
         self._bands, self._held = Bands(sample_rate, centres), np.empty((len(centres), 0), complex)
         self._rate, self._count, self._known, self._done = sample_rate, 0, 0, 0
         self._tolerance = tolerance
-        self._followed: float | None = None
+        self._past = np.empty(0), np.empty(0)  #: the times and offsets of the latest good reports
         self._missing: set[int] = set()
         self.nominal = nominals[0] if len(nominals) == 1 else None
         self.ratios = np.zeros(MOST_ORDERS + 1)  #: by order, summed over the good reports
@@ -40,7 +40,9 @@ class HumStream:
         """Yields each time up to which `reports` are then to be taken."""
         is_known = np.abs(samples) < 1e30
         if not is_known.all():
-            self._missing.update(np.unique((self._count + np.flatnonzero(~is_known)) // self._rate).tolist())
+            self._missing.update(
+                np.unique((self._count + np.flatnonzero(~is_known)) // self._rate).tolist()
+            )
             samples = np.where(is_known, samples, 0)
         self._count += len(samples)
         new = self._bands.add(samples)
@@ -60,37 +62,58 @@ class HumStream:
         self._held = np.hstack([self._held[:, -(_WINDOW - 1) * BAND_RATE :], bands])
         self._known += bands.shape[1] // BAND_RATE
 
-    def _window(self) -> Window | None:
+    def _window(self, start: int) -> Window | None:
         if self._held.shape[1] < _SHORTEST * BAND_RATE:
             return None
 
-        def of(nominal: int, followed: float | None) -> Window:
-            return Window(self._held[self._rows[nominal]], self._orders[nominal], followed)
+        def of(nominal: int, past: Array | None, is_wide: bool = False) -> Window:
+            return Window(self._held[self._rows[nominal]], self._orders[nominal], past, is_wide)
 
         if self.nominal is None:
             windows = {nominal: of(nominal, None) for nominal in self._orders}
             # A harmonic that both have proves neither, so the others decide.
-            own = {n: w.fit.ratios[n * w.fit.orders % 300 != 0].sum() * w.is_grid for n, w in windows.items()}
+            own = {
+                n: w.fit.ratios[n * w.fit.orders % 300 != 0].sum() * w.is_grid
+                for n, w in windows.items()
+            }
             best, other = sorted(own, key=own.__getitem__, reverse=True)
             if not own[best] > _CLEAR_LEAD * own[other] + 0.3:
                 return None
             self.nominal = best
             return windows[best]
-        window = of(self.nominal, self._followed)
-        if self._followed is not None and (window.is_cramped or not window.is_grid):
-            return Window(self._held[self._rows[self.nominal]], self._orders[self.nominal], self._followed, is_wide=True)
-        return window
+        times, offsets = self._past
+        if len(times) < _SHORTEST or times[-1] - start < 2 * _SHORTEST:
+            return of(self.nominal, None)
+        past = np.interp(np.arange(start, times[-1] - _SHORTEST), times, offsets)
+        window = of(self.nominal, past)
+        window = of(self.nominal, past, is_wide=True) if window.is_cramped else window
+        if window.is_grid and window.is_series:
+            return window
+        free = of(self.nominal, None)  # what was followed may have been a machine
+        return free if not window.is_grid or free.merit > 1.3 * window.merit else window
 
     def reports(self, times: Array) -> Array:
         start = self._known - self._held.shape[1] // BAND_RATE
-        if window := self._window():
+        if window := self._window(start):
             rows = window.reports(times - start, self._tolerance)
             rows["frequency"] += self.nominal
-            self.ratios[window.fit.orders] += window.fit.ratios * np.count_nonzero(rows["status"] == 0)
-            self._followed = float(np.median(window.fit.offsets[-len(window.fit.phase) // 2 :])) if window.is_grid else None
+            self.ratios[window.fit.orders] += window.fit.ratios * np.count_nonzero(
+                rows["status"] == 0
+            )
+            is_sure = rows["status"] == 0
+            new = times[is_sure], rows["frequency"][is_sure] - self.nominal
+            kept = self._past[0] > (start if 2 * is_sure.sum() >= len(times) else np.inf)
+            self._past = np.r_[self._past[0][kept], new[0]], np.r_[self._past[1][kept], new[1]]
         else:
-            rows = np.full(len(times), np.array((*[np.nan] * 5, Status.NO_SIGNAL, np.nan, Reason.NOT_PERIODIC), FULL_REPORT))
+            rows = np.full(
+                len(times),
+                np.array(
+                    (*[np.nan] * 5, Status.NO_SIGNAL, np.nan, Reason.NOT_PERIODIC), FULL_REPORT
+                ),
+            )
         is_gap = np.isin(times.astype(int), [*self._missing])
         self._missing = {second for second in self._missing if second >= self._done - 1}
-        rows[is_gap] = np.array((*[np.nan] * 5, Status.GAP, np.nan, Reason.MISSING_SAMPLES), FULL_REPORT)
+        rows[is_gap] = np.array(
+            (*[np.nan] * 5, Status.GAP, np.nan, Reason.MISSING_SAMPLES), FULL_REPORT
+        )
         return rows

@@ -10,7 +10,10 @@ from .cuts import find_cuts, steady_offsets
 from .paths import candidate_paths
 from .phase_fit import RATE, PhaseFit, blurred, fit_phase
 
-_WIDE, _NARROW = 0.6, 0.12  # Hz searched round nominal, and round a frequency that is being followed
+_WIDE, _NARROW = (
+    0.6,
+    0.12,
+)  # Hz searched round nominal, and round a frequency that is being followed
 _SHORTEST, _BESIDE_CUT = 4, 1.5  # seconds
 _LEAST_RATIO = 0.9  # carrier to noise in 1 Hz, of all harmonics; a fit to noise finds less
 _LEAST_ENERGY = 45  # the same times the seconds, for a short recording
@@ -18,34 +21,59 @@ _SECOND_HARMONIC = 12  # its significance
 # Hz from nominal: for a series of harmonics, one line that wanders, and one that does not.
 _USUAL_SERIES, _USUAL_LINE, _USUAL_STEADY_LINE = 0.2, 0.07, 0.035
 _STANDARD_ERRORS, _FAST_MOTION = 3.3, 0.003  # the second in Hz, which the fit cannot follow
+_RIVAL = 0.8  # of the best fit's merit; where such a one differs, that is the uncertainty
+_LEAST_FOUND = 0.75
 _MOST_PHASE_ERROR = 0.7  # radians of the main harmonic; with more, the fit may slip a turn
 
 
 class Window:
-    """`followed` is the offset in Hz that the last window found at this one's middle, if any."""
+    """`past` has the offsets in Hz that were reported for its first seconds, if they hold."""
 
-    def __init__(self, bands: Array, orders: Array, followed: float | None, is_wide: bool = False) -> None:
+    def __init__(
+        self, bands: Array, orders: Array, past: Array | None, is_wide: bool = False
+    ) -> None:
+        self._bands, self._weights, self._units = blanked(bands)
+        self._past, self._orders = past, orders
+        reach = _WIDE if is_wide or past is None else _NARROW
+        low, high = (-reach, reach) if past is None else (past.min() - reach, past.max() + reach)
+        fits = self._fits(slice(None), low, high, past)
+        self.fit = max(fits, key=self._merit)
+        self.is_grid, self.is_series = self._is_grid(self.fit), _is_series(self.fit)
+        self.merit = self._merit(self.fit)
+        self._rivals = [
+            fit for fit in fits if self._is_grid(fit) and self._merit(fit) > _RIVAL * self.merit
+        ]
+        #: Whether a narrow search may have missed where the frequency went.
+        self.is_cramped = (
+            not low + 0.02 < self.fit.offsets.min() <= self.fit.offsets.max() < high - 0.02
+        )
+
+    def _fits(
+        self, own: slice, low: float, high: float, past: Array | None = None
+    ) -> list[PhaseFit]:
         from scipy.ndimage import gaussian_filter1d
 
-        self._bands, self._weights, self._units = blanked(bands)
-        self._followed, self._orders = followed, orders
-        span = (-_WIDE, _WIDE) if followed is None else followed + np.array([-1, 1]) * (_WIDE if is_wide else _NARROW)
-        fits = [
-            fit_phase(self._bands, self._weights, orders, gaussian_filter1d(path, 2, mode="nearest"), np.arange(len(path)))
-            for path in candidate_paths(self._bands, orders, *span)
-        ]
-        self.fit = max(fits, key=lambda fit: (self._is_grid(fit) and _is_series(fit), self._is_grid(fit), fit.evidence))
-        self.is_grid = self._is_grid(self.fit)
-        #: Whether a narrow search may have missed where the frequency went.
-        self.is_cramped = followed is not None and np.abs(self.fit.offsets - followed).max() > 0.8 * _NARROW
+        bands, weights, orders = self._bands[:, own], self._weights[:, own], self._orders
+        paths = (
+            gaussian_filter1d(path, 2, mode="nearest")
+            for path in candidate_paths(bands, orders, low, high, past)
+        )
+        return [fit_phase(bands, weights, orders, path, np.arange(len(path))) for path in paths]
+
+    def _merit(self, fit: PhaseFit) -> float:
+        """Of single lines, the nearer to nominal is the likelier, however loud the other is."""
+        if not self._is_grid(fit):
+            return 1e-6 * fit.evidence
+        nearness = 1 / (1 + np.mean(fit.offsets**2) / _USUAL_STEADY_LINE**2)
+        return max(fit.evidence, 1) * (2 if _is_series(fit) else nearness)
 
     def _is_grid(self, fit: PhaseFit) -> bool:
         """A machine runs off the nominal, or too steadily, and seldom has the harmonics too."""
         if not _is_present(fit):
             return False
         offset = abs(float(np.median(fit.offsets)))
-        if self._followed is not None and np.abs(fit.offsets - self._followed).min() < 0.01:
-            offset = min(offset, _USUAL_LINE / 2) if _is_series(fit) else offset / 2
+        if self._past is not None and _is_series(fit):  # followed from nominal into an event
+            return True
         if _is_series(fit):
             return offset < _USUAL_SERIES
         if len(fit.phase) > 20 * RATE and 0.0012 < fit.offsets.std() < 0.05:
@@ -77,14 +105,12 @@ class Window:
 
     def _part(self, first: int, stop: int) -> PhaseFit:
         """Between two cuts the frequency may be another day's."""
-        from scipy.ndimage import gaussian_filter1d
-
         stop -= (stop - first) % 2  # the search thins the bands by four
-        own = slice(first * BAND_RATE // RATE, stop * BAND_RATE // RATE)
-        bands, weights, steady = self._bands[:, own], self._weights[:, own], steady_offsets(self.fit)[first:stop]
-        paths = candidate_paths(bands, self._orders, steady.min() - _NARROW, steady.max() + _NARROW)
-        fits = (fit_phase(bands, weights, self._orders, gaussian_filter1d(p, 2, mode="nearest"), np.arange(len(p))) for p in paths[:2])
-        return max(fits, key=lambda fit: fit.evidence)
+        own, steady = (
+            slice(first * BAND_RATE // RATE, stop * BAND_RATE // RATE),
+            steady_offsets(self.fit),
+        )
+        return max(self._fits(own, steady.min() - _NARROW, steady.max() + _NARROW), key=self._merit)
 
     def _fill(self, rows: Array, fit: PhaseFit, times: Array, tolerance: float) -> None:
         def at(values: Array) -> Array:
@@ -95,18 +121,31 @@ class Window:
         main_order = np.sqrt(np.average(fit.orders**2, weights=fit.ratios + 1e-9))
         is_missing = np.zeros(len(times), bool)
         for reach in (1, 2, 6):
-            expected, found = (at(blurred(x + 0j, reach).real) * 2 * np.sqrt(np.pi) * reach * RATE for x in (fit.expected, fit.found))
+            expected, found = (
+                at(blurred(x + 0j, reach).real) * 2 * np.sqrt(np.pi) * reach * RATE
+                for x in (fit.expected, fit.found)
+            )
             # What is found has a variance of half of what is expected.
-            is_missing |= (found < 0.4 * expected) & (expected - found > 2.2 * np.sqrt(np.abs(expected)))
+            is_missing |= (found < 0.4 * expected) & (
+                expected - found > 2.2 * np.sqrt(np.abs(expected))
+            )
         is_missing |= at(blurred(fit.expected, 3)) < 0.1 * _LEAST_RATIO / RATE
         uncertainty = np.hypot(_STANDARD_ERRORS * errors, _FAST_MOTION)
         is_slipping = main_order * slips > _MOST_PHASE_ERROR
         uncertainty[is_slipping] += tolerance
+        with np.errstate(all="ignore"):  # less than is expected: the fit may have left the hum
+            share = np.nan_to_num(at(blurred(fit.found + 0j, 4).real / blurred(fit.expected, 4)))
+        uncertainty *= 1 + 12 * np.clip(_LEAST_FOUND - share, 0, 1)
+        for rival in self._rivals:
+            apart = np.abs(np.interp(rows["time"], rival.times, rival.offsets - self.fit.offsets))
+            uncertainty = np.maximum(uncertainty, 1.2 * apart)
         if not self.is_grid:
             uncertainty += np.abs(at(offsets)) + tolerance
         levels = np.sqrt(2 * np.sum(np.abs(fit.amplitudes * self._units[:, None]) ** 2, axis=0))
         values = at(offsets), at(np.gradient(offsets) * RATE), at(levels), uncertainty
-        for name, value in zip(("frequency", "rocof", "magnitude", "uncertainty"), values, strict=True):
+        for name, value in zip(
+            ("frequency", "rocof", "magnitude", "uncertainty"), values, strict=True
+        ):
             rows[name] = np.where(is_missing, np.nan, value)
         is_unsure = uncertainty > tolerance
         rows["status"] = np.select([is_missing, is_unsure], [Status.NO_SIGNAL, Status.UNCERTAIN])

@@ -96,7 +96,11 @@ class LogStatistics:
         while len(found) < count and distance.max(initial=-1) >= 0:
             worst = int(np.argmax(distance))
             found.append((float(times[worst]), float(hertz[worst])))
-            distance[np.abs(times - times[worst]) < _APART] = -1
+            # An excursion lasts while the frequency stays over half as far out.
+            far = np.sort(times[distance > distance[worst] / 2])
+            parts = np.split(far, np.flatnonzero(np.diff(far) > _APART) + 1)
+            own = next((part for part in parts if times[worst] in part), times[[worst]])
+            distance[(times > own[0] - _APART) & (times < own[-1] + _APART)] = -1
         return found
 
 

@@ -124,6 +124,7 @@ class WebServer:
             response = web.json_response(
                 text=latest or '{"error":"no report yet"}', status=200 if latest else 503
             )
+            response.headers["Age"] = str(int(self._station.state()["age_s"] or 0))
         else:
             span = request.query.get("span", "60")
             if not (span.isdecimal() and len(span) < 7 and 1 <= int(span) <= DAY):

@@ -27,10 +27,24 @@ class FrequencyTable:
         clocks = [c for c, kind in layout.kinds.items() if kind == "clock"]
         self._time_column = (clocks or [*layout.kinds])[0]
         self._day_first: bool | None = None
-        heads = {c: self._head(c) for c, kind in layout.kinds.items() if kind == "number" and c != self._time_column}
-        levels = {c: float(np.median(np.abs(head))) for c, head in heads.items() if len(head) and np.ptp(head)}
+        heads = {
+            c: self._head(c)
+            for c, kind in layout.kinds.items()
+            if kind == "number" and c != self._time_column
+        }
+        levels = {
+            c: float(np.median(np.abs(head)))
+            for c, head in heads.items()
+            if len(head) and np.ptp(head)
+        }
         # Hertz or millihertz, whole or from nominal.
-        whole = [(c, scale, 0.0) for c in levels for scale in (1, 1e-3) if np.ptp(heads[c]) * scale < 4 and any(abs(levels[c] * scale - grid) < 1 for grid in (50, 60))]
+        whole = [
+            (c, scale, 0.0)
+            for c in levels
+            for scale in (1, 1e-3)
+            if np.ptp(heads[c]) * scale < 4
+            and any(abs(levels[c] * scale - grid) < 1 for grid in (50, 60))
+        ]
         relative = [(c, 1 if levels[c] < 0.3 else 1e-3, nominal) for c in levels if levels[c] < 300]
         if not (whole or relative):
             raise file.error("has no column of frequencies")
@@ -46,16 +60,29 @@ class FrequencyTable:
         if layout is None or len(layout.kinds) < 2 or len(layout.rows) < 3:
             return None
         column = next((c for c, kind in layout.kinds.items() if kind == "clock"), min(layout.kinds))
-        is_clock, cells = layout.kinds[column] == "clock", [row[column] for row in layout.rows[:200]]
+        is_clock, cells = (
+            layout.kinds[column] == "clock",
+            [row[column] for row in layout.rows[:200]],
+        )
         try:
-            times = [clock_time(c)[1] if is_clock else number(c, layout.dialect.decimal) for c in cells]
+            times = [
+                clock_time(c)[1] if is_clock else number(c, layout.dialect.decimal) for c in cells
+            ]
         except ValueError:
             return None
         step = float(np.median(np.diff(times)))
         if step > _LONGEST_STEP and is_clock:
             raise file.error(f"has a value every {step:g} s; the limit is {_LONGEST_STEP} s")
-        is_in_seconds = is_clock or times[0] > 1e9 or any("hz" in n.lower() or n.lower().startswith("f") for n in layout.names.values())
-        return cls(file, encoding, layout, nominal) if is_in_seconds and 0.015 < step <= _LONGEST_STEP else None
+        is_in_seconds = (
+            is_clock
+            or times[0] > 1e9
+            or any("hz" in n.lower() or n.lower().startswith("f") for n in layout.names.values())
+        )
+        return (
+            cls(file, encoding, layout, nominal)
+            if is_in_seconds and 0.015 < step <= _LONGEST_STEP
+            else None
+        )
 
     def _head(self, column: int) -> Array:
         values = []
@@ -93,7 +120,9 @@ class FrequencyTable:
         return (day_number(date, self._day_first) or 0) * DAY + seconds
 
     def _line_blocks(self) -> Iterator[tuple[int, list[str]]]:
-        return line_blocks(Recording(self._file.name), self._file.path, self._encoding, skip=self._layout.first_row)
+        return line_blocks(
+            Recording(self._file.name), self._file.path, self._encoding, skip=self._layout.first_row
+        )
 
     def blocks(self) -> Iterator[tuple[Array, Array]]:
         strays, count, owner = Strays("line"), 0, Recording(self._file.name)
@@ -123,7 +152,11 @@ class FrequencyTable:
         for place, line in enumerate(lines, first):
             try:
                 cells = dialect.cells(line)
-                rows += [(self._time(cells), number(cells[self._column], dialect.decimal))] if not is_blank(line) else []
+                rows += (
+                    [(self._time(cells), number(cells[self._column], dialect.decimal))]
+                    if not is_blank(line)
+                    else []
+                )
             except (ValueError, IndexError):
                 strays.add(place, f"{line[:40]!r} is not a time and a frequency")
         times, values = np.array(rows).reshape(-1, 2).T

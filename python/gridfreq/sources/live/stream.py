@@ -115,7 +115,7 @@ class Stream(Recording):
                     has_lost = False
                 return
             except InputError as error:
-                if not self.reconnects:
+                if not self.reconnects or self._closing.is_set():
                     raise
                 self._say_lost(error)
             has_lost = True

@@ -16,6 +16,7 @@ from .pulse_train import PulseTrain, find_train
 
 DEFAULT_WAIT = 1.1  # seconds, so that the next pulse can show that no samples were lost
 _FIRST_LOOK, _LONGEST_SEARCH = 3.6, 10  # seconds
+_CRYSTAL_ERROR = 1e-4
 _PIECE = 0.04  # seconds between looks for edges
 _MOST_STEERED = 1e-6  # seconds; steering more away in a second would show as frequency
 
@@ -44,7 +45,9 @@ class PulseClock:
     def _begin_run(self) -> None:
         self._finder = EdgeFinder(self._rate)
         self._train: PulseTrain | None = None
+        self._former: PulseTrain | None = None  #: in case the present one is of false pulses
         self._edges: list[Edge] = []
+        self._unsure_until = 0
         self._unsearched: list[Array] = []
         self._held: deque[Chunk] = deque()
         self._count = self._searched = self._given = self._steer_at = self._next_second = 0
@@ -87,7 +90,7 @@ class PulseClock:
     def _search(self) -> list[Chunk]:
         self._edges += self._finder.add(np.concatenate(self._unsearched))
         self._unsearched, self._searched, done = [], self._count, self._finder.done
-        self._edges = [edge for edge in self._edges if edge.position > done - 4.5 * self._rate]
+        self._edges = [edge for edge in self._edges if edge.position > done - 7 * self._rate]
         if (train := self._train) is None:
             chain = self._known.chain_among(self._edges) if self._known else []
             # Both edges of a long pulse must have come three times.
@@ -115,8 +118,13 @@ class PulseClock:
         own = self._own_time(chain[0].position)
         is_relative = self._known is None and not self._epoch.is_utc  # then no time is below zero
         second = (math.ceil if is_relative else to_second)(own + self._offset)
+        if self._former and (known := self._former.second_of(chain[0])) is not None:
+            second = known
+        self._former = self._train
         train = PulseTrain(chain, second, self._rate, self._known.period if self._known else None)
         self._train = self._known = train
+        if train.has_strays_before(self._edges):  # samples may have been lost before the lock
+            self._unsure_until = math.ceil(chain[0].position)
         self._offset, self._next_second = second - own, train.last.second + 1
         self._time, self._steer_at = None, self._given
 
@@ -129,7 +137,11 @@ class PulseClock:
             return self._count
         limit = self._finder.done - self._wait
         if self._next_second - train.last.second > 1:
-            recent = [e.position for e in train.strays(self._edges) if e.position > limit]
+            recent = [
+                e.position
+                for e in train.strays(self._edges)
+                if e.position > limit - 1.05 * self._rate
+            ]
             limit = min([limit, *(position - self._rate for position in recent)])
         return int(limit)
 
@@ -138,7 +150,9 @@ class PulseClock:
         while self._given < until:
             time, rate = self._steer() if self._given >= self._steer_at else (None, None)
             first, *rest = self._take(min(until, self._steer_at) - self._given)
-            given += [first._replace(time=time, rate=rate), *rest]
+            # Until it is measured, the rate is a crystal's. Zero would leave the doubt as it was.
+            doubt = 0 if rate is None else 1e-12 if self._known else _CRYSTAL_ERROR
+            given += [first._replace(time=time, rate=rate, rate_uncertainty=doubt), *rest]
         return given
 
     def _take(self, count: int) -> list[Chunk]:
@@ -154,6 +168,9 @@ class PulseClock:
                     for rows in (slice(count), slice(count, None))
                 )
                 self._held.appendleft(rest)
+            if self._given < self._unsure_until:
+                is_unsure = np.arange(len(chunk.samples)) < self._unsure_until - self._given
+                chunk = chunk._replace(samples=np.where(is_unsure[:, None], np.nan, chunk.samples))
             taken.append(chunk)
             count, self._given = count - len(chunk.samples), self._given + len(chunk.samples)
             if self._time is not None:

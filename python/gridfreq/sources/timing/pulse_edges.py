@@ -11,8 +11,9 @@ import numpy as np
 from ...reports import Array
 
 _SIGMA = 1.5  # samples; leaves nothing at half the rate
+_WIDE_SIGMA = 4  # where there is room; then a lopsided filter delays the edge as it does the mains
 _LONGEST_BRIEF = 16  # samples; a shorter pulse's two edges are fitted together
-_MARGIN = 56  # samples round an edge
+_MARGIN = 64  # samples round an edge
 _OVER_NOISE = 12  # median steps
 _AROUND = np.arange(-9, 10)
 
@@ -23,17 +24,25 @@ class Edge(NamedTuple):
     is_hard: bool  #: it passed no filter, so it is known only to a sample
 
 
-def _bell(offsets: Array) -> Array:
-    return np.exp(-0.5 * (offsets / _SIGMA) ** 2)
+def _bell(offsets: Array, sigma: float = _SIGMA) -> Array:
+    return np.exp(-0.5 * (offsets / sigma) ** 2)
 
 
-def _steepest(steps: Array, near: int) -> float:
+def _steepest(steps: Array, near: int, sigma: float) -> float:
     """Where the smoothed slope peaks. The logarithm of a Gaussian is a parabola."""
-    place = float(near)
+    place, window = float(near), near + np.arange(-int(6 * sigma), int(6 * sigma) + 1)
+    slopes = steps[window]
+    if sigma == _WIDE_SIGMA:  # the droop that follows a coupled edge would pull it early
+        before, after = (
+            np.average(steps[near + side + _AROUND], weights=_bell(_AROUND, 3))
+            for side in (-28, 28)
+        )
+        slopes = (
+            slopes - before - (after - before) * (np.cumsum(slopes) - slopes / 2) / slopes.sum()
+        )
     for _ in range(3):
-        window = near + _AROUND
         below, at, above = (
-            np.log(abs(steps[window] @ _bell(window - place - s)) + 1e-30) for s in (-1, 0, 1)
+            np.log(abs(slopes @ _bell(window - place - s, sigma)) + 1e-30) for s in (-1, 0, 1)
         )
         place += float(np.clip((below - above) / min(2 * (below - 2 * at + above), -1e-9), -1, 1))
     return place + 0.5
@@ -111,6 +120,9 @@ class EdgeFinder:
             self._widths.append(width)
             position = first - 20 + centre - float(np.median([*self._widths])) / 2
         else:
-            position, last = _steepest(steps, first), first
+            is_alone = (
+                np.max(-sign * np.convolve(steps[first + 4 : first + 42], [1, 2, 1])) < 0.6 * size
+            )
+            position, last = _steepest(steps, first, _WIDE_SIGMA if is_alone else _SIGMA), first
         self._quiet_until = self._first + last + _LONGEST_BRIEF
         return Edge(self._first + position, sign * size, bool(is_hard))

@@ -109,16 +109,31 @@ class PulseTrain:
         self._fit()
         return True
 
+    def second_of(self, edge: Edge) -> int | None:
+        """If it lies where one of our pulses would."""
+        second = self.last.second + round((edge.position - self.last.position) / self.period)
+        return (
+            second
+            if abs(edge.position - self.position_at(second)) < self.gate_at(second) + 0.5
+            else None
+        )
+
+    def has_strays_before(self, edges: list[Edge]) -> bool:
+        early = (
+            e for e in edges if e.position < self._pulses[0].position and _is_alike(e, self._step)
+        )
+        return any(self.second_of(edge) is None for edge in early)
+
     def strays(self, edges: list[Edge]) -> list[Edge]:
         return [
             e for e in edges if e.position > self.last.position + 2 and _is_alike(e, self._step)
         ]
 
     def chain_among(self, edges: list[Edge]) -> list[Edge]:
-        """Two like our own that are a second apart, as after a loss of samples or a long wait."""
+        """Three like our own, a second apart, as after a loss of samples or a long wait."""
         edges = [edge for edge in edges if _is_alike(edge, self._step)]
         slack = 1.5 + 2e-5 * self._rate
-        return next((c for e in edges if (c := _chain_ending(e, edges, self.period, slack, 2))), [])
+        return next((c for e in edges if (c := _chain_ending(e, edges, self.period, slack, 3))), [])
 
     def _fit(self) -> None:
         seconds, positions = (np.array(self._pulses) - self.last).T

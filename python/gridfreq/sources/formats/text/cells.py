@@ -68,7 +68,9 @@ def day_number(date: str, day_first: bool | None = None) -> int | None:
     if not re.search(r"\d", date):
         return None
     is_year_first = re.match(r"\d{4}", date) is not None
-    orders: tuple[bool, ...] = (False,) if is_year_first else (True,) if "." in date else (True, False)
+    orders: tuple[bool, ...] = (
+        (False,) if is_year_first else (True,) if "." in date else (True, False)
+    )
     orders = orders if day_first is None else (day_first,)
     try:
         readings = {parser.parse(date, dayfirst=dayfirst).date() for dayfirst in orders}
