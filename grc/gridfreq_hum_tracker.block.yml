@@ -53,7 +53,7 @@ outputs:
   domain: stream
   dtype: byte
   optional: true
-- label: uncertainty
+- label: unc
   domain: stream
   dtype: float
   optional: true

@@ -42,7 +42,7 @@ inputs:
   domain: stream
   dtype: byte
   optional: true
-- label: uncertainty
+- label: unc
   domain: stream
   dtype: float
   optional: true

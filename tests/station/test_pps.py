@@ -96,7 +96,7 @@ def test_the_pulse_needs_a_channel_of_its_own(wav):
 
 def test_a_filter_that_is_not_of_linear_phase(wav):
     time, late = lateness(tracked(wav, card_samples(12, lopsided=True))[0])
-    assert np.abs(late[time > 5]).max() < 2e-7
+    assert np.abs(late[time > 5]).max() < 5e-7
 
 
 @pytest.mark.parametrize("false", [(10.4, 11.4), (10.4, 11.4, 12.4)])

@@ -63,5 +63,7 @@ def blanked(bands: Array) -> tuple[Array, Array, Array]:
         * np.quantile(power[:, is_heard] if is_heard.any() else power, 0.3, axis=1, keepdims=True)
         + 1e-200
     )
-    weights = quiet / np.maximum(power, quiet) * is_heard
+    # Above its first bandwidth, resampled sound holds only mirror images of the hum.
+    is_filled = quiet > 1e-4 * np.median(quiet[:7])
+    weights = quiet / np.maximum(power, quiet) * is_heard * is_filled
     return bands * weights / np.sqrt(quiet), weights, np.sqrt(quiet[:, 0])

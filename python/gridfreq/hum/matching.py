@@ -10,12 +10,13 @@ from ..reports import Array
 FEWEST_SECONDS = 30
 _CLOCK_ERROR = 1e-4  # of a recorder, as one standard deviation
 _INDEPENDENT = 6  # seconds over which the errors of hum hang together
+_BLUR = 1.5  # seconds
 _LEAST_OVERLAP = 0.8  # of the clip's weight
 _APART = 10  # seconds between two candidates
 _CHUNK = 1 << 20  # seconds
 _KEPT = 5
 # A match leaves no more than the clip's uncertainty allows, nor much of the clip's own motion.
-_MOST_MISFIT, _MOST_SHARE, _LEAST_LEAD = 1.0, 0.45, 1.4
+_MOST_MISFIT, _MOST_SHARE, _LEAST_LEAD = 0.9, 0.55, 1.4
 
 
 class Candidate(NamedTuple):
@@ -87,12 +88,21 @@ class Search:
             held, end = values[-length:], first + len(values)
 
     def _scan(self, log: int, first: int, values: Array) -> None:
+        from scipy.ndimage import gaussian_filter1d
         from scipy.signal import oaconvolve
 
         if len(values) < len(self._clip):
             return
         is_known = np.abs(values) < 3
-        known, w, x = np.where(is_known, values, 0), self._weights[::-1], self._clip[::-1]
+        # Faint hum cannot follow the grid's quickest motion.
+        known, spread = (
+            gaussian_filter1d(np.where(is_known, part, 0.0), _BLUR) for part in (values, 1)
+        )
+        known, w, x = (
+            is_known * known / np.maximum(spread, 1e-9),
+            self._weights[::-1],
+            self._clip[::-1],
+        )
 
         def summed(series: Array, kernel: Array) -> Array:
             return oaconvolve(series.astype(float), kernel, "valid")

@@ -10,6 +10,7 @@ from .bands import BAND_RATE
 RATE = 4  # points a second
 _HOLDS = 4, 4, 6, 8, 12, 16, 24, 24  # seconds over which a harmonic's amplitude is held, by step
 _LINE_STEPS, _NEAREST_LINE = (0, 3), 0.1  # the latter in Hz
+_LEAST_LINE = 0.05  # of the harmonic's power; a fainter line may be its own misfit
 _WALKS = 1e-3 * 2 ** np.array([-1.5, -0.7, 0, 0.5, 1, 1.7, 2.5, 3.5])  # Hz in a second
 _USUAL_WALK = 1.2e-3
 _GAUSSIAN_WIDTH = 2 * np.sqrt(np.pi)  # in standard deviations, for noise
@@ -43,7 +44,7 @@ def _rotors(phase: Array, orders: Array) -> Array:
 
 
 def _smooth(values: Array, weights: Array, walk: float) -> tuple[Array, float, Array]:
-    """The likeliest phase, the logarithm of the walk's marginal likelihood, and Cholesky's factor."""
+    """The likeliest phase, the walk's log marginal likelihood, and Cholesky's factor."""
     from scipy import linalg
 
     stiffness, count = _stiffness(walk), len(values)
@@ -107,7 +108,9 @@ class PhaseFit:
         return frequency, phase
 
 
-def _foreign_lines(rest: Array, weights: Array, phase: Array, orders: Array) -> tuple[Array, Array]:
+def _foreign_lines(
+    rest: Array, weights: Array, phase: Array, orders: Array, hum: Array
+) -> tuple[Array, Array]:
     """In each band, a machine's steady line in what the hum leaves; and where the two are apart."""
     from scipy import fft
 
@@ -120,7 +123,11 @@ def _foreign_lines(rest: Array, weights: Array, phase: Array, orders: Array) -> 
     floor = np.median(power, axis=1)
     power[:, np.abs(hertz) < _NEAREST_LINE] = 0
     lines, is_apart = np.zeros_like(rest), np.ones(rest.shape, bool)
-    if len(loud := np.flatnonzero(power.max(axis=1) > 30 * floor)):
+    if len(
+        loud := np.flatnonzero(
+            power.max(axis=1) > np.maximum(30 * floor, _LEAST_LINE * np.abs(hum).sum(axis=1) ** 2)
+        )
+    ):
         found = hertz[power[loud].argmax(axis=1), None]
         line = rotors[loud] * np.exp(2j * np.pi * found * times)
         is_apart[loud] = np.abs(own[loud] - middle[loud] - found) > _NEAREST_LINE
@@ -149,7 +156,9 @@ def fit_phase(
         turned = points * _rotors(correction, orders)
         if step in _LINE_STEPS:
             rest = turned - blurred(turned, hold) / (blurred(weights, hold) + 1e-9) * weights
-            lines, is_apart = _foreign_lines(rest, weights, start + correction, orders)
+            lines, is_apart = _foreign_lines(
+                rest, weights, start + correction, orders, turned - rest
+            )
             turned, weights = (turned - lines) * is_apart, weights * is_apart
             points, totals = turned / _rotors(correction, orders), weights.sum(axis=1) + 1e-9
         if step in _LINE_STEPS or hold != _HOLDS[step - 1]:

@@ -22,6 +22,7 @@ _SECOND_HARMONIC = 12  # its significance
 _USUAL_SERIES, _USUAL_LINE, _USUAL_STEADY_LINE = 0.2, 0.07, 0.035
 _STANDARD_ERRORS, _FAST_MOTION = 3.3, 0.003  # the second in Hz, which the fit cannot follow
 _RIVAL = 0.8  # of the best fit's merit; where such a one differs, that is the uncertainty
+_LEAST_FOUND_ENERGY = 10  # over the noise, in the 20 s round a report
 _LEAST_FOUND = 0.75
 _MOST_PHASE_ERROR = 0.7  # radians of the main harmonic; with more, the fit may slip a turn
 
@@ -129,7 +130,7 @@ class Window:
             is_missing |= (found < 0.4 * expected) & (
                 expected - found > 2.2 * np.sqrt(np.abs(expected))
             )
-        is_missing |= at(blurred(fit.expected, 3)) < 0.1 * _LEAST_RATIO / RATE
+        is_missing |= found < np.maximum(0.4 * expected, _LEAST_FOUND_ENERGY)
         uncertainty = np.hypot(_STANDARD_ERRORS * errors, _FAST_MOTION)
         is_slipping = main_order * slips > _MOST_PHASE_ERROR
         uncertainty[is_slipping] += tolerance

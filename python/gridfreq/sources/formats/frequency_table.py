@@ -141,9 +141,9 @@ class FrequencyTable:
                 start, stop = (self._time(dialect.cells(lines[n])) for n in (0, -1))
                 if abs(stop - start - (len(lines) - 1) * self._step) < self._step / 4:
                     bare = [line.replace('"', "") for line in lines] if '"' in lines[0] else lines
-                    values = read_plain(bare, dialect.delimiter, dialect.decimal, [self._column])
-                    if values is not None and len(values) == len(lines):
-                        yield np.linspace(start, stop, len(lines)), values[:, 0]
+                    plain = read_plain(bare, dialect.delimiter, dialect.decimal, [self._column])
+                    if plain is not None and len(plain) == len(lines):
+                        yield np.linspace(start, stop, len(lines)), plain[:, 0]
                         return
             yield from self._read(first, lines[: len(lines) // 2], strays)
             yield from self._read(first + len(lines) // 2, lines[len(lines) // 2 :], strays)

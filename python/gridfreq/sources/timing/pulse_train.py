@@ -8,7 +8,7 @@ from .pulse_edges import Edge
 
 _MOST_PPM = 5000
 _FITTED, _OLDEST = 8, 16  # pulses, and seconds
-_RECEIVER_ERROR = 1e-7  # seconds
+_EDGE_ERROR = 5e-7  # seconds, by the shape of the card's filter
 _WANDER, _DRIFT = 5e-8, 5e-9  # of a crystal's rate with no pulses: at once, and more each second
 _LEAST_GATE = 5e-6  # seconds; less than a lost sample at 96000 samples/s
 
@@ -86,7 +86,7 @@ class PulseTrain:
             if len(self._curve) > 2
             else _DRIFT
         )
-        return _RECEIVER_ERROR + 3 * jitter + (2 * jitter + _WANDER) * wait + float(drift) * wait**2
+        return _EDGE_ERROR + 3 * jitter + (2 * jitter + _WANDER) * wait + float(drift) * wait**2
 
     def gate_at(self, second: int) -> float:
         """Samples by which a pulse may miss its place."""
