@@ -54,6 +54,7 @@ outputs:
   dtype: float
   multiplicity: ${ int(pps >= 0) }
   hide: ${ pps < 0 }
+  optional: true
 
 asserts:
 - ${ "Sample Rate must be over 0 and at most 1e7" and 0 < sample_rate <= 1e7 }

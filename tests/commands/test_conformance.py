@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import gridfreq
 from gnuradio.gridfreq.conformance.bench import run_bench
+from gnuradio.gridfreq.conformance.field import field_results
 from gnuradio.gridfreq.conformance.setup import Setup
 from gnuradio.gridfreq.conformance.standard import accuracy_results
 from gnuradio.gridfreq.conformance.steps import step_results
@@ -43,7 +44,8 @@ def test_the_tracker_passes_at_60_hz(profile, sample_rate, phases):
     setup = Setup(
         profile=profile, nominal=60, report_rate=60, sample_rate=sample_rate, phases=phases
     )
-    assert failures(run_bench(method_subject("tracker"), setup)) == set()
+    subject = method_subject("tracker")
+    assert failures(run_bench(subject, setup, "standard") + field_results(subject, setup)) == set()
 
 
 def _off_by_6_mhz(reports):

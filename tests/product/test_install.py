@@ -52,6 +52,11 @@ def test_debian_package(wav, tmp_path):
     assert "libgnuradio-runtime" in call("dpkg-deb", "--field", package, "Depends")
     call("dpkg-deb", "--extract", package, tmp_path / "root")
     check_installation(tmp_path / "root/usr/local", wav())
+    unit = (tmp_path / "root/usr/local/lib/systemd/system/gridfreq.service").read_text()
+    assert "ExecStart=/usr/local/bin/gridfreq track" in unit
+    assert "GRIDFREQ_INPUT=" in (tmp_path / "root/etc/default/gridfreq").read_text()
+    assert "/etc/default/gridfreq" in call("dpkg-deb", "--info", package, "conffiles")
+    assert not list((tmp_path / "root").rglob("*.wants"))
 
 
 @pytest.mark.timeout(900)

@@ -74,7 +74,13 @@ class recording_source(chunk_source):
         chosen.columns, chosen.pulse_columns = chosen.columns + chosen.pulse_columns, []
         self.clip_level = chosen.clip_level
         chunks = paced(chosen.chunks(), chosen.sample_rate) if realtime else chosen.chunks()
-        super().__init__(chunks, len(chosen.columns), chosen.sample_rate, type(self).__name__)
+        super().__init__(
+            chunks,
+            len(chosen.columns),
+            chosen.sample_rate,
+            type(self).__name__,
+            len(chosen.columns) - self.phases,
+        )
 
     def __del__(self) -> None:
         if "_input" in vars(self):
