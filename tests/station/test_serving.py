@@ -146,10 +146,11 @@ def test_a_whole_station_through_each_loss(tmp_path):
             report = json.loads(wait_for(lambda: heard.get("grid/home/report", [])[1:])[0])
             assert report["frequency_hz"] == pytest.approx(HERTZ, abs=1e-3)
         message(process, "the pulses have stopped")
-        assert json.loads(fetch(f"{url}api/state"))["clock"]["state"] == "holdover"
+        # The page follows the reports, which come after the message.
+        wait_for(lambda: json.loads(fetch(f"{url}api/state"))["clock"]["state"] == "holdover")
         with broker(tmp_path, port) as heard:
             message(process, "gave no samples")
-            assert np.isnan(metrics(url)["gridfreq_frequency_hertz"])
+            wait_for(lambda: np.isnan(metrics(url)["gridfreq_frequency_hertz"]))
             wait_for(
                 lambda: metrics(url)["gridfreq_good"]
                 and metrics(url)["gridfreq_clock_error_seconds"] < 1e-6
