@@ -36,9 +36,12 @@ endif()
 # Without fused multiply-adds a vector loop rounds as its scalar remainder does, so results do not
 # depend on where a buffer ends. The last three flags drop errno, traps and the infinity rules of
 # complex products; unlike -ffast-math they keep NaN.
-target_compile_options(gnuradio-gridfreq PUBLIC -fopenmp-simd -ffp-contract=off)
+target_compile_options(gnuradio-gridfreq PUBLIC -fopenmp-simd -ffp-contract=off -Wno-psabi)
 set(own_options -Wall -Wextra -fno-math-errno -fno-trapping-math
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+# These work on each report by itself, or in whole vectors, so they may fuse.
+file(GLOB fusing lib/kernels/phasor/*.cc lib/kernels/supervision/*.cc lib/kernels/dsp/decimator.cc)
+set_source_files_properties(${fusing} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 if(GRIDFREQ_WERROR)
   list(APPEND own_options -Werror)
 endif()

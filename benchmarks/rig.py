@@ -36,15 +36,25 @@ def mains(sample_rate: float, phases: int = 1) -> Any:
     return waveform.samples(sample_rate, 10).astype(np.float32)
 
 
-def best_of(count: int, *works: Callable[[], object]) -> list[float]:
-    """The least seconds that each takes. They take turns, so that a busy moment hits all alike."""
+class Seconds(NamedTuple):
+    wall: float
+    processor: float  #: of all this process's threads
 
-    def seconds(work: Callable[[], object]) -> float:
-        began = time.perf_counter()
+
+def timed(count: int, *works: Callable[[], object]) -> list[Seconds]:
+    """The least that each takes. They take turns, so that a busy moment hits all alike."""
+
+    def seconds(work: Callable[[], object]) -> Seconds:
+        wall, processor = time.perf_counter(), time.process_time()
         work()
-        return time.perf_counter() - began
+        return Seconds(time.perf_counter() - wall, time.process_time() - processor)
 
-    return np.min([[seconds(work) for work in works] for _ in range(count)], axis=0).tolist()
+    least = np.min([[seconds(work) for work in works] for _ in range(count)], axis=0)
+    return [Seconds(*pair) for pair in least.tolist()]
+
+
+def best_of(count: int, *works: Callable[[], object]) -> list[float]:
+    return [seconds.wall for seconds in timed(count, *works)]
 
 
 def from_file(

@@ -1,8 +1,13 @@
-"""Measure each figure beside its baseline: ./run bench [NAME ...]
+"""Measure each figure beside its baseline.
 
 Prints a Markdown table, and exits 1 if a target is missed. `scale` needs 4 GB of temporary space.
 """
 
+import argparse
+import os
+import platform
+import re
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -11,6 +16,8 @@ import commands
 import endurance
 import hum
 import throughput
+from gnuradio.gridfreq import _native
+from vector_width import environment_for
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -33,10 +40,25 @@ BENCHMARKS = {
 }
 
 
-def main(names: list[str]) -> int:
-    if not set(names) <= set(BENCHMARKS):
-        print(f"choose from: {' '.join(BENCHMARKS)}", file=sys.stderr)
-        return 2
+def main() -> int:
+    parser = argparse.ArgumentParser("./run bench", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    parser.add_argument(
+        "--vector-bits", type=int, choices=(128, 256), help="hold both sides to SSE, or to AVX2"
+    )
+    options = parser.parse_args()
+    names = options.names
+    if unknown := set(names) - set(BENCHMARKS):
+        parser.error(f"there is no {unknown.pop()}; choose from {' '.join(BENCHMARKS)}")
+    if options.vector_bits:  # both libraries choose when they are loaded
+        with tempfile.TemporaryDirectory() as folder:
+            held = os.environ | environment_for(options.vector_bits, Path(folder))
+            return subprocess.run([sys.executable, __file__, *names], env=held).returncode
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    print(
+        f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, "
+        f"{_native.vector_bits()}-bit vectors\n"
+    )
     print("| work | ours | baseline | ratio | target |\n| --- | --- | --- | --- | --- |")
     missed = False
     for name in names or BENCHMARKS:
@@ -48,4 +70,4 @@ def main(names: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())

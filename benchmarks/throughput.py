@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import analog, filter, gridfreq
-from rig import Row, best_of, from_file, mains
+from rig import Row, Seconds, best_of, from_file, mains, timed
 
 RATE = 48000
 ESTIMATORS = {
@@ -35,21 +35,25 @@ def _stock_chain() -> list[Any]:
     ]
 
 
-def _speed_row(work: str, samples: int, ours: float, stock: float, least: float) -> Row:
-    rates = (f"{samples / seconds / 1e6:.0f} MS/s" for seconds in (ours, stock))
-    return Row(work, *rates, f"{stock / ours:.2f}", f"at least {least:g}", stock / ours >= least)
+def _speed_row(work: str, samples: int, ours: Seconds, stock: Seconds, least: float) -> Row:
+    rates = (
+        f"{samples / taken.wall / 1e6:.0f} ({samples / taken.processor / 1e6:.0f}) MS/s"
+        for taken in (ours, stock)
+    )
+    wall, processor = np.divide(stock, ours)
+    return Row(work, *rates, f"{wall:.2f} ({processor:.2f})", f"at least {least:g}", wall >= least)
 
 
 def tracker(folder: Path) -> Iterator[Row]:
-    path, count = folder / "mains.f32", 3600 * RATE * 4
+    path, count = folder / "mains.f32", 3600 * RATE * 2
     mains(RATE).tofile(path)
-    array = np.tile(mains(RATE), 360)
+    array = np.tile(mains(RATE), 720)
 
     def ours(profile: str) -> None:
         from_file(path, count, gridfreq.tracker(RATE, profile=profile), outputs=5)
 
-    stock, *profiles, on_array = best_of(
-        7,
+    stock, *profiles, on_array = timed(
+        15,
         lambda: from_file(path, count, *_stock_chain()),
         partial(ours, "measurement"),
         partial(ours, "protection"),
@@ -57,9 +61,7 @@ def tracker(folder: Path) -> Iterator[Row]:
     )
     for name, seconds in zip(("measurement", "protection"), profiles, strict=True):
         yield _speed_row(f"tracker, {name}, 48 kHz", count, seconds, stock, 1)
-    yield _speed_row(
-        "track() on an hour's array", len(array), on_array, stock * len(array) / count, 0.5
-    )
+    yield _speed_row("track() on an array", count, on_array, stock, 1)
 
     tracemalloc.start()
     gridfreq.track(array, RATE)
@@ -104,8 +106,8 @@ def estimators(folder: Path) -> Iterator[Row]:
 
     for name, rate in ESTIMATORS.items():
         np.tile(mains(rate), 50).tofile(path)
-        ours, stock = best_of(
-            3, partial(run, partial(estimator, name, rate)), partial(run, partial(pll, rate))
+        ours, stock = timed(
+            5, partial(run, partial(estimator, name, rate)), partial(run, partial(pll, rate))
         )
         yield _speed_row(
             f"{name} against Hilbert and PLL", count, ours, stock, 0.1 if name == "sine_fit" else 2

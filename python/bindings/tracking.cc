@@ -13,6 +13,7 @@
 using namespace gridfreq;
 
 void bind_tracking(py::module& module) {
+    module.def("vector_bits", [] { return vector_bits; });
     module.def("default_tolerance", &default_tolerance);
     using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
     module.def("cycle_phasors", [](py::array_t<float, py::array::c_style | py::array::forcecast> x,

@@ -1,7 +1,7 @@
 // Brings any sample rate down by a whole factor; the only work done at the input rate.
 #pragma once
 
-#include <gnuradio/gridfreq/kernels/dsp/taps.h>
+#include <volk/volk_alloc.hh>
 
 #include <algorithm>
 #include <cstddef>
@@ -41,7 +41,10 @@ private:
 
     int factor_;
     int length_;
-    Taps taps_;
+    /// The taps as five rows, each for `factor_` samples, after zeros that fill up whole vectors.
+    int row_length_;
+    volk::vector<float> rows_;
+    int padding_; ///< samples before a window that are read too, with zero weight
     std::vector<float> tail_;
 };
 

@@ -76,7 +76,7 @@ void FrontEnd::reset() {
     for (Decimator& decimator : decimators_)
         decimator.reset();
     for (History& history : waveform_.channel)
-        history.reset(Taps::simd_block);
+        history.reset(most_lanes);
     waveform_.unfiltered.reset();
     waveform_.invalid.reset();
     waveform_.clipped.reset();

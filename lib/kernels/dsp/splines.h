@@ -44,12 +44,15 @@ public:
         }
     }
 
-    /// x[-delay - spline_delay] for delay number i.
-    float read(int i, const float* x) const {
-        const auto pair = [&](int k) {
-            return taps_[k][i] * x[-whole_[i] - k] + taps_[k + 1][i] * x[-whole_[i] - k - 1];
+    /// x[-delay - spline_delay] for delay number i. `load` reads a sample, or a vector of them.
+    template <typename Load>
+    auto read(int i, const float* x, Load load) const {
+        const float* const newest = x - whole_[i];
+        const auto half = [&](int k) {
+            return taps_[k][i] * load(newest - k) + taps_[k + 1][i] * load(newest - k - 1) +
+                   taps_[k + 2][i] * load(newest - k - 2) + taps_[k + 3][i] * load(newest - k - 3);
         };
-        return (pair(0) + pair(2)) + (pair(4) + pair(6));
+        return half(0) + half(4);
     }
 
 private:
@@ -61,7 +64,7 @@ private:
 inline void read_delayed(const float* x, double delay, int count, float* __restrict out) {
     const Splines splines({delay, 0, 0, 0});
     for (int n = 0; n < count; ++n)
-        out[n] = splines.read(0, x + n);
+        out[n] = splines.read(0, x + n, [](const float* at) { return *at; });
 }
 
 } // namespace gridfreq

@@ -49,7 +49,7 @@ double FilterBank::low_pass_length(double period) const {
 }
 
 double FilterBank::longest_reach(double period) const {
-    return (low_pass_length(period) + 3 * period) / 2 + 2 * Taps::simd_block;
+    return (low_pass_length(period) + 3 * period) / 2 + 2 * most_lanes;
 }
 
 std::vector<double> FilterBank::prototype(double period) const {

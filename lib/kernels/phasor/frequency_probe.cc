@@ -6,79 +6,102 @@
 namespace gridfreq {
 namespace {
 
-constexpr int lanes = Taps::simd_block;
+constexpr int most_ahead = 320; // samples
+
+template <typename W>
+void apply_symmetric(const std::vector<std::complex<float>>& taps, const float* x, int count,
+                     float* real, float* imaginary) {
+    constexpr int together = most_lanes / W::floats;
+    const int half = taps.size() - 1;
+    for (int start = 0; start < count; start += most_lanes) {
+        typename W::Floats even[together], odd[together] = {};
+        for (int n = 0; n < together; ++n)
+            even[n] = W::load(x + start + n * W::floats) * taps[0].real();
+        for (int k = 1; k <= half; ++k) {
+            for (int n = 0; n < together; ++n) {
+                const float* at = x + start + n * W::floats;
+                const auto later = W::load(at + k), earlier = W::load(at - k);
+                even[n] += (later + earlier) * taps[k].real();
+                odd[n] += (later - earlier) * taps[k].imag();
+            }
+        }
+        for (int n = 0; n < together; ++n) {
+            W::store(real + start + n * W::floats, even[n]);
+            W::store(imaginary + start + n * W::floats, odd[n]);
+        }
+    }
+}
 
 } // namespace
 
-void FrequencyProbe::add_phasors(const Waveform& waveform, const PhasorFilter& filter,
-                                 const Tone& tone, int64_t last, int count) {
+std::pair<const float*, const float*> FrequencyProbe::phasors(const Waveform& waveform,
+                                                              const PhasorFilter& filter,
+                                                              const Tone& tone, int64_t last,
+                                                              int count) {
     // Whole vectors, by starting early; the waveform's lead-in covers that at its very start.
-    const int half = filter.half_taps().size() - 1, padded = (count + lanes - 1) / lanes * lanes;
-    scratch_.resize(2 * padded * waveform.channels);
-    for (int channel = 0; channel < waveform.channels; ++channel) {
-        const float* x =
-            excerpt_.read(waveform, channel, last + 1 - padded - half, last + half, tone) + half;
-        float* const out = scratch_.data() + 2 * padded * channel;
-        vectorised([=, taps = filter.half_taps().data()] {
-            for (const float* at = x; at < x + padded; at += lanes) {
-                float real[lanes], imaginary[lanes] = {};
-                for (int n = 0; n < lanes; ++n)
-                    real[n] = at[n] * taps[0].real();
-                for (int k = 1; k <= half; ++k) {
-#pragma omp simd
-                    for (int n = 0; n < lanes; ++n) {
-                        real[n] += (at[n + k] + at[n - k]) * taps[k].real();
-                        imaginary[n] += (at[n + k] - at[n - k]) * taps[k].imag();
-                    }
-                }
-                std::copy_n(real, lanes, out + (at - x));
-                std::copy_n(imaginary, lanes, out + (at - x) + padded);
-            }
-        });
-    }
-    float *const real = scratch_.data() + padded - count, *const imaginary = real + padded;
-    for (int n = 0; n < count && waveform.channels == 2; ++n) { // the positive sequence
-        real[n] = (real[n] - imaginary[n + 2 * padded]) / 2;
-        imaginary[n] = (imaginary[n] + real[n + 2 * padded]) / 2;
-    }
-    real_.insert(real_.end(), real, real + count);
-    imaginary_.insert(imaginary_.end(), imaginary, imaginary + count);
+    const int half = filter.half_taps().size() - 1, padded = whole_vectors(count);
+    phasors_.resize(std::max<size_t>(phasors_.size(), 2 * padded * waveform.channels + most_lanes));
+    float *const real = phasors_.data(), *const imaginary = real + padded;
+    vectorised([&](auto width) {
+        for (int k = 0; k < waveform.channels; ++k) {
+            const float* x =
+                excerpt_.read(waveform, k, last + 1 - padded - half, last + half, tone) + half;
+            apply_symmetric<decltype(width)>(filter.half_taps(), x, padded, real + 2 * k * padded,
+                                             imaginary + 2 * k * padded);
+        }
+        for (int n = 0, stop = waveform.channels == 2 ? padded : 0; n < stop;
+             ++n) { // the positive sequence
+            real[n] = (real[n] - imaginary[n + 2 * stop]) / 2;
+            imaginary[n] = (imaginary[n] + real[n + 2 * stop]) / 2;
+        }
+    });
+    return {real + padded - count, imaginary + padded - count};
 }
 
 void FrequencyProbe::extend(const Waveform& waveform, const PhasorFilter& filter, const Tone& tone,
                             int64_t last) {
+    if (tone || ahead_filter_ != &filter) {
+        frequency_.drop_from(asked_end_);
+        amplitude_.drop_from(asked_end_);
+    }
+    ahead_filter_ = tone ? nullptr : &filter;
+    asked_end_ = std::max(asked_end_, last + 1);
     if (last < frequency_.end())
         return;
-    const int count = last + 1 - frequency_.end(), lag = 2 * filter.spacing();
-    const int carried = !tone && carried_filter_ == &filter ? lag : 0;
-    real_.erase(real_.begin(), real_.end() - carried);
-    imaginary_.erase(imaginary_.begin(), imaginary_.end() - carried);
-    add_phasors(waveform, filter, tone, last + filter.spacing(), count + lag - carried);
-    carried_filter_ = tone ? nullptr : &filter;
+    if (!tone)
+        last = std::clamp(waveform.end() - 1 - filter.reach(), last, last + most_ahead);
 
-    if (!carried)
-        untwist_ = std::polar(1.0, -two_pi * filter.frequency() * lag);
-    scratch_.resize(2 * count);
-    vectorised([=, tilt = filter.tilt(), real = real_.data(), imaginary = imaginary_.data(),
-                out = scratch_.data(), untwist = untwist_, tuning = filter.frequency(),
-                scale = 1 / (two_pi * lag)] {
-        const double cosine = untwist.real(), sine = untwist.imag();
-        const int length = count, whole = lag, half = lag / 2; // or the stores might change them
-#pragma omp simd simdlen(8)
+    const int count = last + 1 - frequency_.end(), padded = whole_vectors(count),
+              lag = 2 * filter.spacing();
+    const auto parts = phasors(waveform, filter, tone, last + filter.spacing(), count + lag);
+    results_.resize(std::max<size_t>(results_.size(), 2 * padded));
+    vectorised([=, tilt = filter.tilt(), real = parts.first, imaginary = parts.second,
+                out = results_.data(),
+                untwist = std::complex<float>(filter.untwist() * filter.untwist()),
+                tuning = filter.frequency()] {
+        const float cosine = untwist.real(), sine = untwist.imag(), per_radian = 1 / (two_pi * lag);
+        const float coarse = tuning, fine = tuning - coarse;
+        const Tilt own_tilt = tilt;
+        const int length = padded, whole = lag, half = lag / 2; // or the stores might change them
+#pragma omp simd
         for (int n = 0; n < length; ++n) {
-            const double a = real[n], b = imaginary[n], c = real[n + whole],
-                         d = imaginary[n + whole];
-            const double along = c * a + d * b, across = d * a - c * b;
-            const double angle =
+            float a = real[n], b = imaginary[n], c = real[n + whole], d = imaginary[n + whole],
+                  p = real[n + half], q = imaginary[n + half];
+            // A float does not hold the fourth power of every level.
+            const float size = std::abs(a) + std::abs(b) + std::abs(c) + std::abs(d) + std::abs(p) +
+                               std::abs(q) + 1e-37f,
+                        scale = 1 / size;
+            a *= scale, b *= scale, c *= scale, d *= scale, p *= scale, q *= scale;
+            const float along = c * a + d * b, across = d * a - c * b, norm = p * p + q * q;
+            const float angle =
                 arctangent(along * sine + across * cosine, along * cosine - across * sine);
-            const double norm = square(real[n + half]) + square(imaginary[n + half]);
-            out[n] = tuning + (angle == angle ? angle : 0) * scale +
-                     tilt.correction(a * a + b * b, norm, c * c + d * d);
-            out[n + length] = std::sqrt(norm);
+            out[n] = coarse + (fine + (angle == angle ? angle : 0) * per_radian +
+                               own_tilt.correction(a * a + b * b, norm, c * c + d * d));
+            out[n + length] = std::sqrt(norm) * size;
         }
     });
-    frequency_.append(scratch_.data(), count);
-    amplitude_.append(scratch_.data() + count, count);
+    frequency_.append(results_.data(), count);
+    amplitude_.append(results_.data() + padded, count);
 }
 
 void FrequencyProbe::release_before(int64_t index) {
@@ -89,7 +112,7 @@ void FrequencyProbe::release_before(int64_t index) {
 void FrequencyProbe::reset(int64_t first) {
     frequency_.reset(0, first);
     amplitude_.reset(0, first);
-    carried_filter_ = nullptr;
+    asked_end_ = first;
 }
 
 } // namespace gridfreq

@@ -21,15 +21,18 @@ public:
     const History& amplitude() const { return amplitude_; }
 
 private:
-    void add_phasors(const Waveform& waveform, const PhasorFilter& filter, const Tone& tone,
-                     int64_t last, int count);
+    /// The real and then the imaginary parts of `count` phasors, the last of them at `last`.
+    std::pair<const float*, const float*> phasors(const Waveform& waveform,
+                                                  const PhasorFilter& filter, const Tone& tone,
+                                                  int64_t last, int count);
 
     History frequency_, amplitude_;
     Excerpt excerpt_;
-    /// The phasors of the last period serve again while the filter is the same and has no tone.
-    const PhasorFilter* carried_filter_ = nullptr;
-    Complex untwist_;
-    std::vector<float> real_, imaginary_, scratch_;
+    /// Long runs are cheaper, so the series go beyond what was asked for while the samples are
+    /// there. That part stands only if the same filter asks for it, with no tone.
+    int64_t asked_end_ = 0;
+    const PhasorFilter* ahead_filter_ = nullptr;
+    std::vector<float> phasors_, results_;
 };
 
 } // namespace gridfreq

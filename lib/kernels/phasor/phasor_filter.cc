@@ -16,6 +16,22 @@ double small_angle(Complex z) {
     return tangent * (1 - t2 * (1.0 / 3 - t2 / 5));
 }
 
+/// Two windows at once, since each addition waits for the one before.
+template <typename W>
+std::array<Complex, 2> apply(const float* cosine, const float* sine, int length, const float* first,
+                             const float* second) {
+    typename W::Floats sums[4] = {};
+    for (int k = 0; k < length; k += W::floats) {
+        const auto c = W::load(cosine + k), s = W::load(sine + k);
+        const auto x = W::load(first + k), y = W::load(second + k);
+        sums[0] += c * x;
+        sums[1] += s * x;
+        sums[2] += c * y;
+        sums[3] += s * y;
+    }
+    return {Complex(W::sum(sums[0]), W::sum(sums[1])), Complex(W::sum(sums[2]), W::sum(sums[3]))};
+}
+
 } // namespace
 
 PhasorFilter::PhasorFilter(const std::vector<double>& prototype, double frequency,
@@ -26,31 +42,42 @@ PhasorFilter::PhasorFilter(const std::vector<double>& prototype, double frequenc
                                                 square(two_pi * spacing_)},
       untwist_(std::polar(1.0, -two_pi * frequency * spacing_)), prototype_(prototype) {
     const double front_end_gain = front_end.gain(frequency / front_end.factor());
-    std::vector<double> cosine, sine;
+    cosine_.resize(whole_vectors(prototype.size()) - prototype.size());
+    sine_ = cosine_;
     for (int n = -half_length_; n <= half_length_; ++n) {
         const double weight = prototype[n + half_length_];
         variance_ += weight * n * n;
         const Complex tap = weight * 2 / front_end_gain * std::polar(1.0, -two_pi * frequency * n);
-        cosine.push_back(tap.real());
-        sine.push_back(tap.imag());
+        cosine_.push_back(tap.real());
+        sine_.push_back(tap.imag());
         if (n >= 0)
             half_taps_.emplace_back(tap);
     }
-    cosine_ = Taps(cosine);
-    sine_ = Taps(sine);
 }
 
 Estimate PhasorFilter::estimate(const std::array<const float*, max_channels>& x, int channels,
                                 const Complex* known) const {
-    const auto filter = [&](const float* samples) {
-        return Complex(cosine_.apply(samples), sine_.apply(samples));
+    std::array<Complex, 2> pair;
+    const auto filter_pair = [&](int offset) {
+        vectorised([&](auto width) {
+            const auto of_channel = [&](int k) {
+                const float* first = x[k] + offset - padding();
+                return apply<decltype(width)>(cosine_.data(), sine_.data(), cosine_.size(), first,
+                                              first + spacing_);
+            };
+            pair = of_channel(0);
+            if (channels == 1)
+                return;
+            const auto beta = of_channel(1);
+            for (int n = 0; n < 2; ++n)
+                pair[n] = 0.5 * (pair[n] + Complex(-beta[n].imag(), beta[n].real()));
+        });
     };
-    const auto phasor_at = [&](int offset) {
-        const Complex first = filter(x[0] + offset);
-        return channels == 1 ? first : 0.5 * (first + Complex(0, 1) * filter(x[1] + offset));
-    };
-    const Complex early = known ? *known : phasor_at(0), middle = phasor_at(spacing_),
-                  late = phasor_at(2 * spacing_);
+    if (!known)
+        filter_pair(0);
+    const Complex early = known ? *known : pair[0];
+    filter_pair(spacing_);
+    const auto [middle, late] = pair;
     const double before = small_angle(middle * std::conj(early) * untwist_);
     const double after = small_angle(late * std::conj(middle) * untwist_);
     const double scale = std::norm(middle) > 0 ? 1 / (2 * spacing_ * std::norm(middle)) : 0;

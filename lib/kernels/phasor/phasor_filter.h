@@ -3,6 +3,7 @@
 
 #include "kernels/dsp/front_end.h"
 #include <gnuradio/gridfreq/kernels/dsp/numeric.h>
+#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
 
 namespace gridfreq {
 
@@ -22,9 +23,10 @@ struct Tilt {
     double slope;
 
     /// What to add to the frequency, from the three phasors' norms.
-    double correction(double early, double middle, double late) const {
-        const double outer = early * late, inner = middle * middle;
-        return slope * (outer - inner) / (outer + inner + std::numeric_limits<double>::min());
+    template <typename Real>
+    Real correction(Real early, Real middle, Real late) const {
+        const Real outer = early * late, inner = middle * middle;
+        return Real(slope) * (outer - inner) / (outer + inner + std::numeric_limits<Real>::min());
     }
 };
 
@@ -40,7 +42,7 @@ public:
 
     int spacing() const { return spacing_; }
     /// Samples before those that are read too, with zero weight.
-    int padding() const { return cosine_.padding(); }
+    int padding() const { return cosine_.size() - (2 * half_length_ + 1); }
 
     /// x[k] points at the first of the 2 reach() + 1 samples of channel k.
     /// `early` is the first of the three phasors, if it is known.
@@ -48,6 +50,8 @@ public:
                       const Complex* early) const;
 
     Tilt tilt() const { return tilt_; }
+    /// Takes out the turn that a signal at the tuning makes in spacing() samples.
+    Complex untwist() const { return untwist_; }
 
     /// The phasor without the bias that a frequency offset and a ramp give any window.
     Complex corrected(Complex phasor, double frequency, double rocof) const;
@@ -63,7 +67,7 @@ private:
     double variance_ = 0;
     Tilt tilt_;
     Complex untwist_;
-    Taps cosine_, sine_;
+    volk::vector<float> cosine_, sine_; ///< after the padding
     std::vector<double> prototype_;
     std::vector<std::complex<float>> half_taps_;
 };

@@ -1,8 +1,7 @@
 #include "kernels/supervision/comb.h"
 
+#include "kernels/dsp/largest.h"
 #include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
-
-#include <cstring>
 
 namespace gridfreq {
 
@@ -65,25 +64,21 @@ void Comb::process(const float* x, double period, int count) {
     if (period != period_)
         splines_ = Splines({0, period / 2, period, 1.5 * period});
     period_ = period;
-    vectorised([=, &splines = splines_, &result = peak] {
-#pragma omp simd simdlen(8)
-        for (int n = 0; n < padded; ++n) {
+    vectorised([&](auto width) {
+        using W = std::conditional_t<(decltype(width)::floats > padding + 1), Width<256>,
+                                     decltype(width)>;
+        for (int n = 0; n < padded; n += W::floats) {
             const float* at = x + (n - early);
-            const float newest = splines.read(0, at), a_period_ago = splines.read(2, at);
-            const float rest =
-                (newest - a_period_ago) + (splines.read(1, at) - splines.read(3, at));
-            store[n] = newest;
-            store[padded + n] = a_period_ago;
-            store[2 * padded + n] = rest;
+            const auto read = [&](int i) {
+                return splines_.read(i, at, [](const float* from) { return W::load(from); });
+            };
+            const auto newest = read(0), a_period_ago = read(2);
+            W::store(store + n, newest);
+            W::store(store + padded + n, a_period_ago);
+            W::store(store + 2 * padded + n, (newest - a_period_ago) + (read(1) - read(3)));
         }
-        // Sizes order as their bit patterns do, and a maximum of integers vectorises.
-        int32_t largest = 0;
-        for (int n = 0; n < padded; ++n) {
-            int32_t bits;
-            std::memcpy(&bits, store + 2 * padded + n, sizeof bits);
-            largest = std::max(largest, bits & (n < early ? 0 : INT32_MAX));
-        }
-        std::memcpy(&result, &largest, sizeof result);
+        std::fill_n(store + 2 * padded, early, 0);
+        peak = largest_size(padded, [rest = store + 2 * padded](int n) { return rest[n]; });
     });
     has_previous = early > 0;
     now = store + early;

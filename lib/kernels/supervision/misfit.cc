@@ -1,5 +1,6 @@
 #include "kernels/supervision/misfit.h"
 
+#include "kernels/dsp/largest.h"
 #include "kernels/dsp/least_squares.h"
 #include "kernels/supervision/growing_fit.h"
 #include "kernels/supervision/thresholds.h"
@@ -12,13 +13,13 @@ namespace {
 
 using Points = Predictor::Points;
 constexpr int span = Predictor::span;
-constexpr int most_events = 12, lanes = 16;
+constexpr int most_events = 12;
 
 /// How much of an event's cost counts, by its score.
 float credence(float score) {
     const float from = threshold::possible_score, slope = 1 / (threshold::likely_score - from);
     const float share = (score - from) * slope;
-    return share < 0 ? 0 : share > 1 ? 1 : share;
+    return std::min(share + std::abs(share), 2.0f) / 2; // from 0 to 1, in few instructions
 }
 
 /// Takes the most telling event until none is certain. Returns what the explanation leaves
@@ -95,41 +96,41 @@ double excursion(const Points& points, int first, const MisfitTest::Mask& unknow
 void MisfitTest::prepare(const Predictor& predictor, const Responses& responses, int first) {
     prepared_for_ = first;
     whitened_.clear();
-    jumps_ = std::min(responses.jumps_in_window(), most_jumps);
-    std::array<Points, span> rows;
-    for (int n = first + 1; n < span; ++n)
-        rows[n] = predictor.whitening_row(n, first);
-    vectorised([&] {
-        for (int start = 0; start < jumps_; start += lanes) {
+    jumps_ = whole_vectors(std::min(responses.jumps_in_window(), Responses::most_jumps));
+    vectorised([&](auto width) {
+        using W = decltype(width);
+        constexpr int together = 4; // rows, since each addition waits for the one before
+        float rows[span][span] = {};
+        for (int n = first + 1; n < span; ++n)
+            predictor.whitening_row(n, first, rows[n]);
+        for (int start = 0; start < jumps_; start += W::floats) {
             // Whitens each jump's steps, and then applies the transpose to that.
-            float steps[span][lanes] = {}, weights[span][lanes] = {}, energy[lanes] = {};
-            const int count = std::min(lanes, jumps_ - start);
-            for (int k = 0; k < count; ++k)
-                for (int n = first + 1; n < span; ++n)
-                    steps[n][k] = responses.events()[start + k].trace[n] -
-                                  responses.events()[start + k].trace[n - 1];
-            for (int n = first + 1; n < span; ++n) {
-                float errors[lanes] = {};
-                for (int m = first + 1; m <= n; ++m)
-#pragma omp simd
-                    for (int k = 0; k < lanes; ++k)
-                        errors[k] += static_cast<float>(rows[n][m]) * steps[m][k];
-                for (int m = first + 1; m <= n; ++m)
-#pragma omp simd
-                    for (int k = 0; k < lanes; ++k)
-                        weights[m][k] += static_cast<float>(rows[n][m]) * errors[k];
-                for (int k = 0; k < lanes; ++k)
-                    energy[k] += errors[k] * errors[k];
+            typename W::Floats errors[span], energy{};
+            for (int n = 0; n < span; n += together) {
+                typename W::Floats sums[together] = {};
+                for (int m = first + 1; m < n + together; ++m)
+                    for (int k = 0; k < together; ++k)
+                        sums[k] += rows[n + k][m] * W::load(&responses.jump_steps()[m][start]);
+                for (int k = 0; k < together; ++k) {
+                    errors[n + k] = sums[k];
+                    energy += sums[k] * sums[k];
+                }
             }
-            float scale[lanes];
-            for (int k = 0; k < lanes; ++k) {
-                scale[k] = energy[k] > 0 ? 1 / std::sqrt(energy[k]) : 0;
+            float scale[W::floats];
+            W::store(scale, energy);
+            for (float& value : scale)
+                value = value > 0 ? 1 / std::sqrt(value) : 0;
+            for (int k = 0; k < W::floats; ++k)
                 cost_per_score_[start + k] =
-                    k < count ? scale[k] * std::abs(responses.events()[start + k].cost) : 0;
+                    scale[k] * std::abs(responses.events()[start + k].cost);
+            for (int m = 0; m < span; m += together) {
+                typename W::Floats sums[together] = {};
+                for (int n = m; n < span; ++n)
+                    for (int k = 0; k < together; ++k)
+                        sums[k] += rows[n][m + k] * errors[n];
+                for (int k = 0; k < together; ++k)
+                    W::store(&weights_[m + k][start], sums[k] * W::load(scale));
             }
-            for (int n = 0; n < span; ++n)
-                for (int k = 0; k < lanes; ++k)
-                    weights_[n][start + k] = weights[n][k] * scale[k];
         }
     });
 }
@@ -142,38 +143,36 @@ Misfit MisfitTest::run(const Predictor& predictor, const Responses& responses, c
         return fit_events(predictor, responses, points, first, unknown, scale);
 
     float highest = 0, cost = 0;
-    vectorised([&] {
-        float steps[span];
+    vectorised([&](auto width) {
+        using W = decltype(width);
+        float steps[span] = {};
         for (int n = 1; n < span; ++n)
-            steps[n] =
-                static_cast<float>(points[n] - points[n - 1]) * static_cast<float>(1 / scale);
-        steps[0] = 0;
-        float top = 0, most = 0;
-        for (int start = 0; start < jumps_; start += lanes) {
-            // Two sums, since each addition waits for the one before.
-            float even[lanes] = {}, odd[lanes] = {};
-            for (int n = 0; n < span; n += 2) {
-#pragma omp simd
-                for (int k = 0; k < lanes; ++k) {
-                    even[k] += steps[n] * weights_[n][start + k];
-                    odd[k] += steps[n + 1] * weights_[n + 1][start + k];
-                }
-            }
-#pragma omp simd reduction(max : top, most)
-            for (int k = 0; k < lanes; ++k) {
-                const float score = std::abs(even[k] + odd[k]),
-                            own = credence(score) * score * cost_per_score_[start + k];
-                top = score > top ? score : top;
-                most = own > most ? own : most;
-            }
+            steps[n] = static_cast<float>(points[n] - points[n - 1]);
+        const float unit = 1 / scale;
+        Responses::Jumps scores;
+        for (int start = 0; start < jumps_; start += most_lanes) {
+            constexpr int together = most_lanes / W::floats;
+            typename W::Floats sums[4][together] = {}; // each addition waits for the one before
+#pragma GCC unroll 1
+            for (int n = 0; n < span; n += 4)
+                for (int k = 0; k < 4; ++k)
+                    for (int part = 0; part < together; ++part)
+                        sums[k][part] +=
+                            steps[n + k] * W::load(&weights_[n + k][start + part * W::floats]);
+            for (int part = 0; part < together; ++part)
+                W::store(&scores[start + part * W::floats],
+                         unit *
+                             ((sums[0][part] + sums[1][part]) + (sums[2][part] + sums[3][part])));
         }
-        highest = top;
-        cost = most;
+        highest = largest_size(jumps_, [&](int k) { return scores[k]; });
+        cost = largest_size(jumps_, [&](int k) {
+            return credence(std::abs(scores[k])) * scores[k] * cost_per_score_[k];
+        });
     });
     if (highest > threshold::certain_score)
         return fit_events(predictor, responses, points, first, unknown, scale);
     Misfit misfit;
-    misfit.cost = cost * scale;
+    misfit.cost = highest > 0 ? cost * scale : 0; // not NaN
     return misfit;
 }
 

@@ -32,9 +32,6 @@ public:
     void reset() { prepared_for_ = -1; }
 
 private:
-    /// Jumps in a report's window are tested at every report, in vectors of this many.
-    static constexpr int most_jumps = 64;
-
     void prepare(const Predictor& predictor, const Responses& responses, int first);
     Misfit fit_events(const Predictor& predictor, const Responses& responses,
                       const Predictor::Points& points, int first, const Mask& unknown,
@@ -43,8 +40,8 @@ private:
     int prepared_for_ = -1; ///< the `first` of the members below
     int jumps_ = 0;
     /// By point, then jump: the weight of each step in the jump's score, which has unit variance.
-    std::array<std::array<float, most_jumps>, Predictor::span> weights_;
-    std::array<float, most_jumps> cost_per_score_;
+    alignas(64) std::array<Responses::Jumps, Predictor::span> weights_;
+    Responses::Jumps cost_per_score_;
     std::vector<Predictor::Points> whitened_; ///< every event's trace, once one was needed
 };
 

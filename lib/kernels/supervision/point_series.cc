@@ -24,6 +24,9 @@ bool PointSeries::follow(const Window& window) {
     first_ = std::max(first_, start(memory));
     probe_first_ = std::max(probe_first_, first_);
     probe_.release_before(probe_first_);
+    const int known = std::min<int>(count_since(never), recent_.size());
+    std::fill(recent_.begin(), recent_.end() - known, 0);
+    read(known - 1, 0, recent_.data() + recent_.size() - known);
     return has_drifted;
 }
 
@@ -34,10 +37,20 @@ int PointSeries::count_since(int64_t first) const {
     return room < 0 ? 0 : std::min<int64_t>(room / responses_->stride() + 1, memory);
 }
 
+void PointSeries::read(int oldest_age, int newest_age, double* frequencies,
+                       double* amplitudes) const {
+    const int count = oldest_age - newest_age + 1;
+    if (count <= 0)
+        return;
+    responses_->points_from(probe_.frequency(), centre(oldest_age), count, frequencies);
+    if (amplitudes)
+        responses_->points_from(probe_.amplitude(), centre(oldest_age), count, amplitudes);
+}
+
 Predictor::Points PointSeries::newest(int count) const {
-    Predictor::Points points{};
-    for (int age = 0; age < count; ++age)
-        points[Predictor::span - 1 - age] = frequency(age);
+    Predictor::Points points;
+    std::copy_n(recent(0), points.size(), points.begin());
+    std::fill(points.begin(), points.end() - count, 0);
     return points;
 }
 

@@ -46,8 +46,14 @@ public:
     double amplitude(int age) const {
         return responses_->point_at(probe_.amplitude(), centre(age));
     }
-    /// The newest comes last.
+    /// From one age to another, in that order.
+    void read(int oldest_age, int newest_age, double* frequencies,
+              double* amplitudes = nullptr) const;
+    /// The newest comes last, and zeros stand for those beyond `count`.
     Predictor::Points newest(int count) const;
+    /// The `span` points that end at an age of up to `most_shift`; zeros stand for missing ones.
+    const double* recent(int age) const { return recent_.data() + most_shift - age; }
+    static constexpr int most_shift = 2;
 
     /// The oldest sample that any point reads.
     int64_t oldest() const { return first_; }
@@ -57,6 +63,7 @@ private:
     std::optional<Responses> responses_;
     int64_t first_ = 0, probe_first_ = 0, newest_ = 0;
     bool is_started_ = false;
+    std::array<double, Predictor::span + most_shift> recent_;
 };
 
 } // namespace gridfreq

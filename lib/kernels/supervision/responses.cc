@@ -129,6 +129,9 @@ void Responses::add_events(const std::vector<double>& report, const std::vector<
             events_.push_back(event);
         }
     }
+    for (int k = 0; k < std::min(jumps_in_window_, most_jumps); ++k)
+        for (int n = 1; n < span; ++n)
+            jump_steps_[n][k] = events_[k].trace[n] - events_[k].trace[n - 1];
     for (int degree = 1; degree <= highest_trend; ++degree) {
         events_.push_back({Event::Kind::trend, 0, 0, {}});
         for (int n = 0; n < span; ++n)
@@ -153,7 +156,7 @@ double Responses::relative_gain(double frequency) const {
 
 const Responses::ErrorFilter& Responses::error_filter(int length) {
     ErrorFilter& filter = error_filters_[length];
-    if (!filter.taps.empty())
+    if (filter.length)
         return filter;
     using Fit = LeastSquares<Predictor::span / 2>;
     const int half = length / 2;
@@ -179,13 +182,15 @@ const Responses::ErrorFilter& Responses::error_filter(int length) {
         fit.add(row, weight * wanted);
     }
     const auto solution = fit.solve();
-    filter.taps.resize(length);
+    std::vector<double> taps(length);
     for (int k = 1; k <= half; ++k) {
-        filter.taps[half - k] = filter.taps[half + k] = solution[k - 1];
-        filter.taps[half] -= 2 * solution[k - 1];
+        taps[half - k] = taps[half + k] = solution[k - 1];
+        taps[half] -= 2 * solution[k - 1];
     }
     for (int bin = 1; bin <= bins; ++bin)
-        filter.noise += square(gain(filter.taps, 0.5 * bin / bins)) * noise_density_[bin] / bins;
+        filter.noise += square(gain(taps, 0.5 * bin / bins)) * noise_density_[bin] / bins;
+    filter.length = length;
+    std::copy(taps.begin(), taps.end(), filter.taps.end() - length);
     return filter;
 }
 

@@ -38,6 +38,18 @@ public:
         return sum;
     }
 
+    void points_from(const History& series, int64_t centre, int count, double* points) const {
+        if (smoothing_.size() > 1) {
+            for (int n = 0; n < count; ++n)
+                points[n] = point_at(series, centre + n * stride_);
+            return;
+        }
+        const float* point = series.at(centre);
+#pragma GCC unroll 4
+        for (int n = 0; n < count; ++n)
+            points[n] = point[n * stride_];
+    }
+
     /// Jumps come first, from the newest back; the first `jumps_in_window` cost the report. The
     /// last are the points, in order.
     const std::vector<Event>& events() const { return events_; }
@@ -46,6 +58,11 @@ public:
     /// How many points read nothing but the report's window. If one, it is the report itself.
     int points_in_window() const { return (-window_start_ - reach_) / stride_ + 1; }
     int jumps_in_window() const { return jumps_in_window_; }
+    /// So many of those jumps are tested at every report.
+    static constexpr int most_jumps = 64;
+    using Jumps = std::array<float, most_jumps>;
+    /// By point, then jump: the steps from point to point in their traces.
+    const std::array<Jumps, Predictor::span>& jump_steps() const { return jump_steps_; }
 
     /// For white phase noise of unit density: the variance of the report and of a point, and the
     /// points' density at a frequency in cycles a point.
@@ -69,8 +86,9 @@ public:
     /// Gives the part of a report that is not the slow truth: what the filter takes from
     /// modulation, and all that it lets through above its pass band.
     struct ErrorFilter {
-        std::vector<double> taps; ///< over an odd number of points
-        double noise;             ///< as report_noise()
+        int length = 0;           ///< odd
+        Predictor::Points taps{}; ///< the last `length` of them
+        double noise = 0;         ///< as report_noise()
     };
     const ErrorFilter& error_filter(int length);
 
@@ -83,6 +101,7 @@ private:
     int period_, stride_, reach_;
     std::vector<double> smoothing_;
     std::vector<Event> events_;
+    std::array<Jumps, Predictor::span> jump_steps_{};
     int window_start_, jumps_in_window_ = 0, pass_band_ = 0, stop_band_ = 0;
     double report_noise_, point_noise_, mistuning_leak_ = 0, image_leak_;
     std::array<double, bins + 1> report_gain_, point_gain_, noise_density_;

@@ -8,14 +8,15 @@ namespace gridfreq {
 namespace {
 
 constexpr int longest_filter = Predictor::span - 1;
-constexpr int most_new_points = 3;  // a report is at most a cycle after the last
+constexpr int most_new_points =
+    PointSeries::most_shift + 1;    // a report is at most a cycle after the last
 constexpr int overlap = 6;          // outputs that are kept of a shorter filter
 constexpr double bend_decay = 0.95; // a point
 
 } // namespace
 
 void RippleMeter::add(double error, const Responses::ErrorFilter& filter) {
-    length_ = filter.taps.size();
+    length_ = filter.length;
     noise_gain_ = filter.noise;
     // A short filter serves only until there are points for a better one.
     if (2 * length_ > 3 * first_length_) {
@@ -48,10 +49,8 @@ void RippleMeter::follow(PointSeries& points, const SignalModel& model, const Sp
         if (length < length_)
             continue;
         const auto& filter = points.responses().error_filter(length);
-        double error = filter.taps[length / 2] * points.frequency(age + length / 2);
-        for (int k = 0; k < length / 2; ++k)
-            error += filter.taps[k] *
-                     (points.frequency(age + k) + points.frequency(age + length - 1 - k));
+        double error;
+        vectorised([&](auto width) { error = dot(width, filter.taps.data(), points.recent(age)); });
         add(error / scale, filter);
     }
     if (model.is_usual(points, breaks, points.responses().points_in_window(), 0))

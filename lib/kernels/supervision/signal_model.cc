@@ -17,10 +17,10 @@ constexpr int longest_average = 2000;
 constexpr std::array noise_frequencies{0.08, 0.11, 0.14, 0.17, 0.2, 0.23, 0.26, 0.29, 0.32};
 
 /// The median leaves out the lines of modulation and interharmonics.
-double noise_density_of(const Predictor& predictor, const Responses& responses) {
+double noise_density_of(const Predictor& predictor, const Responses& responses, double floor) {
     auto densities = noise_frequencies;
     for (double& place : densities)
-        place = predictor.density(place) / responses.noise_density(place);
+        place = (predictor.density(place) + floor) / responses.noise_density(place);
     const auto median = densities.begin() + densities.size() / 2;
     std::nth_element(densities.begin(), median, densities.end());
     return *median;
@@ -32,20 +32,21 @@ SignalModel::Fit SignalModel::fit(const PointSeries& points, const Spans& breaks
     Fit fit;
     std::vector<std::vector<double>> runs;
     std::vector<double> amplitudes;
-    const bool is_all_usual = is_usual(points, breaks, count - 1, 0);
-    double previous = unknown;
-    for (int age = count - 1; age >= 0; --age) {
-        const double point =
-            is_all_usual || is_usual(points, breaks, age, age) ? points.frequency(age) : unknown;
-        if (std::isfinite(point - previous)) {
-            runs.back().push_back(point - previous);
-            amplitudes.back() += points.amplitude(age);
-            ++fit.steps;
-        } else if (std::isfinite(point)) {
-            runs.emplace_back().reserve(age);
-            amplitudes.push_back(0);
-        }
-        previous = point;
+    std::array<double, PointSeries::memory> frequency, amplitude;
+    points.read(count - 1, 0, frequency.data(), amplitude.data());
+    if (!is_usual(points, breaks, count - 1, 0))
+        for (int n = 0, age = count - 1; n < count; ++n, --age)
+            frequency[n] = is_usual(points, breaks, age, age) ? frequency[n] : unknown;
+    for (int first = 0, end; first < count; first = end + 1) {
+        for (end = first; end < count && std::isfinite(frequency[end]);)
+            ++end;
+        if (end == first)
+            continue;
+        auto& run = runs.emplace_back(end - first - 1);
+        for (int n = first + 1; n < end; ++n)
+            run[n - first - 1] = frequency[n] - frequency[n - 1];
+        amplitudes.push_back(std::reduce(amplitude.begin() + first + 1, amplitude.begin() + end));
+        fit.steps += run.size();
     }
     if (fit.steps < threshold::fewest_steps)
         return fit;
@@ -55,15 +56,16 @@ SignalModel::Fit SignalModel::fit(const PointSeries& points, const Spans& breaks
         fit.amplitude =
             std::max(fit.amplitude, amplitudes[r] /= std::max<size_t>(runs[r].size(), 1));
     for (size_t r = 0; r < runs.size(); ++r)
-        for (double& step : runs[r])
-            step *= amplitudes[r] / fit.amplitude;
+        if (const double strength = amplitudes[r] / fit.amplitude; strength != 1)
+            for (double& step : runs[r])
+                step *= strength;
 
     const Responses& responses = points.responses();
     fit.predictor.fit(runs);
-    fit.predictor.add_white_noise(square(threshold::point_resolution * responses.tuning()));
-    fit.density = noise_density_of(fit.predictor, responses);
-    fit.predictor.add_white_noise(threshold::least_whiteness * fit.density *
-                                  responses.point_noise());
+    const double floor = square(threshold::point_resolution * responses.tuning());
+    fit.density = noise_density_of(fit.predictor, responses, floor);
+    fit.predictor.add_white_noise(floor + threshold::least_whiteness * fit.density *
+                                              responses.point_noise());
     return fit;
 }
 

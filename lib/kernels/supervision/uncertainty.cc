@@ -14,11 +14,11 @@ constexpr double peak_over_noise = 1.8;
 /// The ripple in the newest few points, by the shortest error filter.
 double fresh_ripple(Responses& responses, const Predictor::Points& points, int first,
                     const MisfitTest::Mask& spoilt) {
-    const std::vector<double>& taps = responses.error_filter(3).taps;
+    const Predictor::Points& taps = responses.error_filter(3).taps;
     double peak = 0;
     for (int n = span - 3; n >= std::max(first, span - 4) && !spoilt[n] && !spoilt[n + 1]; --n)
-        peak =
-            std::max(peak, std::abs(std::inner_product(taps.begin(), taps.end(), &points[n], 0.0)));
+        peak = std::max(peak,
+                        std::abs(std::inner_product(taps.end() - 3, taps.end(), &points[n], 0.0)));
     return peak;
 }
 
@@ -31,7 +31,7 @@ void Uncertainty::follow(const PointSeries::Window& window, const Watch& watch) 
     if (is_new) {
         lock_began_ = watch.lock().trusted_from();
         const int64_t kept = std::min(window.middle - window.filter.reach(),
-                                      watch.position() - watch.reach() + Taps::simd_block);
+                                      watch.position() - watch.reach() + most_lanes);
         points_.reset(std::max(lock_began_, kept));
         model_.reset();
         ripple_.reset();

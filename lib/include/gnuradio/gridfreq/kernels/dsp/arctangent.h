@@ -6,19 +6,21 @@
 namespace gridfreq {
 
 /// As std::atan2 to a relative 3e-8, but NaN where there is no angle: at (0, 0).
-inline double arctangent(double y, double x) {
-    const double across = std::abs(x), up = std::abs(y);
+template <typename Real>
+Real arctangent(Real y, Real x) {
+    const Real across = std::abs(x), up = std::abs(y), half_turn = pi;
     const bool is_steep = up > across;
-    const double small = is_steep ? across : up, large = is_steep ? up : across;
-    const bool is_turned = small > (sqrt2 - 1) * large; // by 45 degrees, to shorten the polynomial
-    const double t = (is_turned ? small - large : small) / (is_turned ? small + large : large);
-    const double t2 = t * t;
-    const double series =
-        (((8.05374449538e-2 * t2 - 1.38776856032e-1) * t2 + 1.99777106478e-1) * t2 -
-         3.33329491539e-1);
-    double angle = t + t * t2 * series + (is_turned ? pi / 4 : 0);
-    angle = is_steep ? pi / 2 - angle : angle;
-    angle = x < 0 ? pi - angle : angle;
+    const Real small = is_steep ? across : up, large = is_steep ? up : across;
+    const bool is_turned = small > Real(sqrt2 - 1) * large; // by 45 degrees, for a short polynomial
+    const Real t = (is_turned ? small - large : small) / (is_turned ? small + large : large);
+    const Real t2 = t * t;
+    const Real series =
+        (((Real(8.05374449538e-2) * t2 - Real(1.38776856032e-1)) * t2 + Real(1.99777106478e-1)) *
+             t2 -
+         Real(3.33329491539e-1));
+    Real angle = t + t * t2 * series + (is_turned ? half_turn / 4 : 0);
+    angle = is_steep ? half_turn / 2 - angle : angle;
+    angle = x < 0 ? half_turn - angle : angle;
     return y < 0 ? -angle : angle;
 }
 

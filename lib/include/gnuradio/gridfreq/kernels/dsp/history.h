@@ -18,6 +18,8 @@ public:
         samples_.insert(samples_.end(), samples, samples + count);
     }
 
+    void drop_from(int64_t index) { samples_.resize(std::clamp(index, begin_, end()) - begin_); }
+
     /// Permits dropping what lies before `index`; it happens once that is most of the store.
     void release_before(int64_t index) {
         if (index > end())

@@ -13,7 +13,7 @@ public:
     SincInterpolator(double stretch, int lobes);
 
     /// Samples read on each side of a position.
-    int reach() const { return half_ + Taps::simd_block; }
+    int reach() const { return half_ + most_lanes; }
     int look_ahead() const { return half_; }
 
     float at(const History& history, double position) const;

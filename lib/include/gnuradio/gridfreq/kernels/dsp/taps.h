@@ -1,6 +1,8 @@
 // FIR taps laid out for VOLK.
 #pragma once
 
+#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
+
 #include <volk/volk.h>
 #include <volk/volk_alloc.hh>
 
@@ -9,14 +11,10 @@
 namespace gridfreq {
 
 /// VOLK finishes a remainder one sample at a time, so zeros in front fill up a whole SIMD block.
-/// Complex taps are two of these: VOLK 2.5's complex-by-real product crashes on unaligned input.
 class Taps {
 public:
-    static constexpr int simd_block = 16;
-
-    Taps() = default;
     explicit Taps(const std::vector<double>& taps)
-        : padding_((simd_block - taps.size() % simd_block) % simd_block), taps_(padding_, 0) {
+        : padding_(whole_vectors(taps.size()) - taps.size()), taps_(padding_, 0) {
         taps_.insert(taps_.end(), taps.begin(), taps.end());
     }
 
@@ -29,9 +27,6 @@ public:
         volk_32f_x2_dot_prod_32f_u(&sum, window - padding_, taps_.data(), taps_.size());
         return sum;
     }
-
-    /// `count` windows, `stride` samples apart.
-    void apply(const float* window, ptrdiff_t stride, int count, float* sums) const;
 
 private:
     int padding_ = 0;
