@@ -53,6 +53,7 @@ void apply_rows(const float* rows, int row_length, int factor, const float* firs
 
 Decimator::Decimator(int factor)
     : factor_(factor), length_(order * (factor - 1) + 1),
+      curvature_(order * pi * pi / 6 * (1 - 1 / square(factor))),
       row_length_(whole_vectors(factor, factor > most_for_narrow_vectors ? most_lanes
                                                                          : Width<128>::floats)),
       rows_(order * row_length_), padding_(order - 1 + row_length_ - factor) {
@@ -75,8 +76,7 @@ double Decimator::tilt(double frequency) const {
 }
 
 double Decimator::gain_ratio(double tuned, double nearby) const {
-    const double curvature = order * pi * pi / 6 * (1 - 1 / square(factor_));
-    return 1 + curvature * (square(nearby) - square(tuned));
+    return 1 + curvature_ * (square(nearby) - square(tuned));
 }
 
 void Decimator::filter(const float* window, int first, int stop, float clip_level,

@@ -41,6 +41,7 @@ private:
 
     int factor_;
     int length_;
+    double curvature_; ///< of the gain
     /// The taps as five rows, each for `factor_` samples, after zeros that fill up whole vectors.
     int row_length_;
     volk::vector<float> rows_;

@@ -13,7 +13,7 @@ double small_angle(Complex z) {
     if (!(z.real() > 0 && std::abs(tangent) < 0.03))
         return std::arg(z);
     const double t2 = tangent * tangent;
-    return tangent * (1 - t2 * (1.0 / 3 - t2 / 5));
+    return tangent * (1 - t2 * (1.0 / 3 - t2 * 0.2));
 }
 
 /// Two windows at once, since each addition waits for the one before.
@@ -80,16 +80,17 @@ Estimate PhasorFilter::estimate(const std::array<const float*, max_channels>& x,
     const auto [middle, late] = pair;
     const double before = small_angle(middle * std::conj(early) * untwist_);
     const double after = small_angle(late * std::conj(middle) * untwist_);
-    const double scale = std::norm(middle) > 0 ? 1 / (2 * spacing_ * std::norm(middle)) : 0;
+    const double per_sample = 1.0 / spacing_, per_radian = per_sample * (1 / two_pi);
+    const double scale = std::norm(middle) > 0 ? per_sample / (2 * std::norm(middle)) : 0;
     const double rise = (std::norm(middle) - std::norm(early)) * scale,
                  next_rise = (std::norm(late) - std::norm(middle)) * scale;
     const double slope = (rise + next_rise) / 2;
     return {middle,
             slope,
-            (next_rise - rise) / spacing_ - square(slope),
-            frequency_ + (before + after) / (2 * two_pi * spacing_) +
+            (next_rise - rise) * per_sample - square(slope),
+            frequency_ + (before + after) * per_radian / 2 +
                 tilt_.correction(std::norm(early), std::norm(middle), std::norm(late)),
-            (after - before) / (two_pi * spacing_ * spacing_),
+            (after - before) * per_radian * per_sample,
             late};
 }
 

@@ -73,8 +73,8 @@ double Engine::waveform_position(double input_position) const {
 }
 
 void Engine::put_on_grid(Report report) {
-    if (next_step_ % steps_per_report_ == 0) {
-        report.index = next_step_ / steps_per_report_;
+    if (steps_per_report_ == 1 || next_step_ % steps_per_report_ == 0) { // dividing is slow
+        report.index = steps_per_report_ == 1 ? next_step_ : next_step_ / steps_per_report_;
         report.position = time_base_.position_at(next_time());
         if (report.status == status::gap) // it has no sample of its own; the gap's place stands in
             report.position = std::clamp<double>(report.position, start_, consumed_);

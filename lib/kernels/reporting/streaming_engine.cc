@@ -189,9 +189,9 @@ void StreamingEngine::fill(Report& report, const PhasorFilter& filter, const Est
     }
     const Decimator& decimator = front_end_.decimator();
     report.magnitude =
-        std::sqrt(std::norm(phasor)) / sqrt2 * decimator.gain_ratio(filter.frequency(), frequency);
+        std::sqrt(std::norm(phasor) / 2) * decimator.gain_ratio(filter.frequency(), frequency);
     const double reference = next_step_ * (settings_.nominal / step_rate_);
-    report.angle = wrapped_angle(arctangent(phasor.imag(), phasor.real()) / two_pi +
+    report.angle = wrapped_angle(arctangent(phasor.imag(), phasor.real()) * (1 / two_pi) +
                                  frequency * offset - (reference - nearest(reference)));
 }
 

@@ -7,28 +7,36 @@ namespace gridfreq {
 
 void Repetition::add(int channel, const float* now, const float* before, int length,
                      bool has_previous) {
-    vectorised([&] {
-        double new_mismatch = 0, new_energy = 0, new_sum = 0, new_product = 0, new_slope = 0;
-        const int first_slope = has_previous ? 0 : 1;
-#pragma omp simd simdlen(8) reduction(+ : new_mismatch, new_energy, new_sum, new_product, new_slope)
-        for (int n = 0; n < length; ++n) {
-            const double difference = now[n] - before[n], previous = now[n - 1] - before[n - 1];
-            const double both = now[n] + before[n];
-            const double slope = n >= first_slope ? both - (now[n - 1] + before[n - 1]) : 0;
-            new_mismatch += difference * difference;
-            new_energy += both * both;
-            new_sum += both;
-            new_product += (difference + previous) * slope;
-            new_slope += slope * slope;
+    const int first = has_previous ? 0 : 1;
+    if (first > 0 && length > 0) { // it has no slope
+        mismatch += square(1.0 * now[0] - before[0]);
+        energy += square(1.0 * now[0] + before[0]);
+        sum[channel] += 1.0 * now[0] + before[0];
+    }
+    vectorised([&](auto width) {
+        using W = decltype(width);
+        static constexpr double counted[16] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1};
+        typename W::Doubles mismatches{}, energies{}, sums{}, products{}, slopes{};
+        for (int n = length - W::doubles; n + W::doubles > first; n -= W::doubles) {
+            const auto a = W::widened(now + n), b = W::widened(before + n);
+            const auto c = W::widened(now + n - 1), d = W::widened(before + n - 1);
+            const auto mask = W::load(counted + 8 + std::min(n - first, 0));
+            const auto difference = (a - b) * mask, both = (a + b) * mask,
+                       slope = both - (c + d) * mask;
+            mismatches += difference * difference;
+            energies += both * both;
+            sums += both;
+            products += (difference + (c - d)) * slope;
+            slopes += slope * slope;
         }
-        mismatch += new_mismatch;
-        energy += new_energy;
-        sum[channel] += new_sum;
-        lag_product += new_product;
-        slope_energy += new_slope;
-        if (channel == 0)
-            count += length;
+        mismatch += W::sum(mismatches);
+        energy += W::sum(energies);
+        sum[channel] += W::sum(sums);
+        lag_product += W::sum(products);
+        slope_energy += W::sum(slopes);
     });
+    if (channel == 0)
+        count += length;
 }
 
 double Repetition::ac_energy() const {
@@ -58,9 +66,9 @@ Complex Comb::response(double omega, double period) {
 void Comb::process(const float* x, double period, int count) {
     // Whole vectors, by starting early; the waveform's lead-in covers that at its very start.
     const int padded = (count + 7) / 8 * 8, early = padded - count;
-    if (store_.size() < 3 * static_cast<size_t>(padded) + 8)
-        store_.resize(3 * padded + 8);
-    float* const store = store_.data() + 8; // Repetition reads one value before each
+    if (store_.size() < 3 * static_cast<size_t>(padded) + Repetition::lead)
+        store_.resize(3 * padded + Repetition::lead);
+    float* const store = store_.data() + Repetition::lead;
     if (period != period_)
         splines_ = Splines({0, period / 2, period, 1.5 * period});
     period_ = period;

@@ -14,7 +14,9 @@ struct Repetition {
     double lag_product = 0, slope_energy = 0;
     int count = 0;
 
-    /// Element -1 of both is read, and counts if it `has_previous`.
+    /// So many elements before both are read too, and must be finite.
+    static constexpr int lead = 8;
+    /// Element -1 counts if it `has_previous`.
     void add(int channel, const float* now, const float* before, int length, bool has_previous);
     double ac_energy() const;
     /// 0 for a periodic signal, about 1 for noise.

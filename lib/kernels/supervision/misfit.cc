@@ -22,6 +22,24 @@ float credence(float score) {
     return std::min(share + std::abs(share), 2.0f) / 2; // from 0 to 1, in few instructions
 }
 
+/// The scores of `count` jumps from `start` on.
+template <typename W, int count>
+void weigh(const float* steps, const std::array<Responses::Jumps, span>& weights, float unit,
+           int start, Responses::Jumps& scores) {
+    constexpr int parts = count / W::floats, chains = std::max(8 / parts, 1); // additions wait
+    typename W::Floats sums[chains][parts] = {};
+#pragma GCC unroll 1
+    for (int n = 0; n < span; n += chains)
+        for (int k = 0; k < chains; ++k)
+            for (int part = 0; part < parts; ++part)
+                sums[k][part] += steps[n + k] * W::load(&weights[n + k][start + part * W::floats]);
+    for (int part = 0; part < parts; ++part) {
+        for (int k = 1; k < chains; ++k)
+            sums[0][part] += sums[k][part];
+        W::store(&scores[start + part * W::floats], unit * sums[0][part]);
+    }
+}
+
 /// Takes the most telling event until none is certain. Returns what the explanation leaves
 /// unexplained, plus a price for each event in it.
 double grow(GrowingFit& fit, const Responses& responses, bool takes_only_jumps) {
@@ -145,25 +163,19 @@ Misfit MisfitTest::run(const Predictor& predictor, const Responses& responses, c
     float highest = 0, cost = 0;
     vectorised([&](auto width) {
         using W = decltype(width);
-        float steps[span] = {};
-        for (int n = 1; n < span; ++n)
-            steps[n] = static_cast<float>(points[n] - points[n - 1]);
+        float steps[span];
+        steps[0] = 0;
+        for (int start = 0; start < span; start += W::doubles) {
+            const int n = std::max(start, 1); // so the first two vectors overlap
+            W::store_narrowed(steps + n, W::load(&points[n]) - W::load(&points[n - 1]));
+        }
         const float unit = 1 / scale;
         Responses::Jumps scores;
-        for (int start = 0; start < jumps_; start += most_lanes) {
-            constexpr int together = most_lanes / W::floats;
-            typename W::Floats sums[4][together] = {}; // each addition waits for the one before
-#pragma GCC unroll 1
-            for (int n = 0; n < span; n += 4)
-                for (int k = 0; k < 4; ++k)
-                    for (int part = 0; part < together; ++part)
-                        sums[k][part] +=
-                            steps[n + k] * W::load(&weights_[n + k][start + part * W::floats]);
-            for (int part = 0; part < together; ++part)
-                W::store(&scores[start + part * W::floats],
-                         unit *
-                             ((sums[0][part] + sums[1][part]) + (sums[2][part] + sums[3][part])));
-        }
+        if (jumps_ > most_lanes)
+            for (int start = 0; start < jumps_; start += 2 * most_lanes)
+                weigh<W, 2 * most_lanes>(steps, weights_, unit, start, scores);
+        else
+            weigh<W, most_lanes>(steps, weights_, unit, 0, scores);
         highest = largest_size(jumps_, [&](int k) { return scores[k]; });
         cost = largest_size(jumps_, [&](int k) {
             return credence(std::abs(scores[k])) * scores[k] * cost_per_score_[k];

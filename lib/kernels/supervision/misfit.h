@@ -40,7 +40,7 @@ private:
     int prepared_for_ = -1; ///< the `first` of the members below
     int jumps_ = 0;
     /// By point, then jump: the weight of each step in the jump's score, which has unit variance.
-    alignas(64) std::array<Responses::Jumps, Predictor::span> weights_;
+    alignas(64) std::array<Responses::Jumps, Predictor::span> weights_{};
     Responses::Jumps cost_per_score_;
     std::vector<Predictor::Points> whitened_; ///< every event's trace, once one was needed
 };

@@ -27,14 +27,15 @@ bool PeriodSearch::fits(double period, int64_t end) const {
 
 Repetition PeriodSearch::compare(const Waveform& waveform, int64_t end, double period) {
     const int count = span(period) + 1;
-    now_.resize(count);
-    before_.resize(count);
+    constexpr int lead = Repetition::lead;
+    now_.resize(lead + count);
+    before_.resize(lead + count);
     Repetition repetition;
     for (int k = 0; k < waveform.channels; ++k) {
         const float* x = waveform.channel[k].at(end - count);
-        read_delayed(x, 0, count, now_.data());
-        read_delayed(x, period, count, before_.data());
-        repetition.add(k, now_.data() + 1, before_.data() + 1, count - 1, true);
+        read_delayed(x, 0, count, &now_[lead]);
+        read_delayed(x, period, count, &before_[lead]);
+        repetition.add(k, &now_[lead + 1], &before_[lead + 1], count - 1, true);
     }
     return repetition;
 }

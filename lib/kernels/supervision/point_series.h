@@ -59,10 +59,12 @@ public:
     int64_t oldest() const { return first_; }
 
 private:
+    void read_recent(bool follows_on);
+
     FrequencyProbe probe_;
     std::optional<Responses> responses_;
     int64_t first_ = 0, probe_first_ = 0, newest_ = 0;
-    bool is_started_ = false;
+    bool is_started_ = false, has_all_recent_ = false;
     std::array<double, Predictor::span + most_shift> recent_;
 };
 

@@ -114,6 +114,7 @@ void Responses::add_events(const std::vector<double>& report, const std::vector<
     const Transient of_report(report), of_point(point);
     const int report_reach = report.size() / 2, report_centre = reach_ - report_reach;
     window_start_ = report_centre - report_reach;
+    points_in_window_ = (-window_start_ - reach_) / stride_ + 1;
     const int spacing = std::max(stride_ / 2, 1);
     for (const auto kind : {Event::Kind::jump, Event::Kind::step, Event::Kind::corner}) {
         for (int offset = reach_ - spacing; offset > (1 - span) * stride_ - reach_;
@@ -154,10 +155,8 @@ double Responses::relative_gain(double frequency) const {
     return report_gain_[bin] / point_gain_[bin];
 }
 
-const Responses::ErrorFilter& Responses::error_filter(int length) {
+void Responses::design_error_filter(int length) {
     ErrorFilter& filter = error_filters_[length];
-    if (filter.length)
-        return filter;
     using Fit = LeastSquares<Predictor::span / 2>;
     const int half = length / 2;
     Fit fit;
@@ -191,7 +190,6 @@ const Responses::ErrorFilter& Responses::error_filter(int length) {
         filter.noise += square(gain(taps, 0.5 * bin / bins)) * noise_density_[bin] / bins;
     filter.length = length;
     std::copy(taps.begin(), taps.end(), filter.taps.end() - length);
-    return filter;
 }
 
 } // namespace gridfreq

@@ -56,7 +56,7 @@ public:
     /// The offset at which the report's window begins.
     int window_start() const { return window_start_; }
     /// How many points read nothing but the report's window. If one, it is the report itself.
-    int points_in_window() const { return (-window_start_ - reach_) / stride_ + 1; }
+    int points_in_window() const { return points_in_window_; }
     int jumps_in_window() const { return jumps_in_window_; }
     /// So many of those jumps are tested at every report.
     static constexpr int most_jumps = 64;
@@ -90,9 +90,14 @@ public:
         Predictor::Points taps{}; ///< the last `length` of them
         double noise = 0;         ///< as report_noise()
     };
-    const ErrorFilter& error_filter(int length);
+    const ErrorFilter& error_filter(int length) {
+        if (!error_filters_[length].length)
+            design_error_filter(length);
+        return error_filters_[length];
+    }
 
 private:
+    void design_error_filter(int length);
     void add_events(const std::vector<double>& report, const std::vector<double>& point);
 
     static constexpr int bins = 100; ///< up to half the rate of points
@@ -102,7 +107,7 @@ private:
     std::vector<double> smoothing_;
     std::vector<Event> events_;
     std::array<Jumps, Predictor::span> jump_steps_{};
-    int window_start_, jumps_in_window_ = 0, pass_band_ = 0, stop_band_ = 0;
+    int window_start_, points_in_window_, jumps_in_window_ = 0, pass_band_ = 0, stop_band_ = 0;
     double report_noise_, point_noise_, mistuning_leak_ = 0, image_leak_;
     std::array<double, bins + 1> report_gain_, point_gain_, noise_density_;
     std::array<ErrorFilter, Predictor::span> error_filters_{}; ///< by length, once needed

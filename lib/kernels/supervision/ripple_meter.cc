@@ -2,8 +2,6 @@
 
 #include "kernels/supervision/thresholds.h"
 
-#include <numeric>
-
 namespace gridfreq {
 namespace {
 
@@ -26,7 +24,7 @@ void RippleMeter::add(double error, const Responses::ErrorFilter& filter) {
         first_length_ = length_;
     }
     powers_[next_] = square(error);
-    next_ = (next_ + 1) % memory;
+    next_ = next_ + 1 < memory ? next_ + 1 : 0;
     count_ = std::min(count_ + 1, memory);
 }
 
@@ -37,14 +35,17 @@ void RippleMeter::follow(PointSeries& points, const SignalModel& model, const Sp
         model_began_ = model.began();
     }
     const int stride = points.responses().stride(), available = points.count_since(model.began());
-    const int fresh =
-        std::min<int64_t>((points.centre(0) - last_centre_ + stride / 2) / stride, most_new_points);
+    int fresh = 0;
+    while (fresh < most_new_points && points.centre(fresh + 1) + stride / 2 >= last_centre_)
+        ++fresh;
+    const bool is_all_usual = model.is_usual(points, breaks, longest_filter + most_new_points, 0);
     for (int age = fresh - 1; age >= 0; --age) {
         last_centre_ = points.centre(age);
         bend_ *= bend_decay;
         int length = std::min(available - age, longest_filter);
         length -= length % 2 == 0;
-        while (length >= length_ && !model.is_usual(points, breaks, age + length - 1, age))
+        while (!is_all_usual && length >= length_ &&
+               !model.is_usual(points, breaks, age + length - 1, age))
             length -= 2;
         if (length < length_)
             continue;
@@ -53,12 +54,19 @@ void RippleMeter::follow(PointSeries& points, const SignalModel& model, const Sp
         vectorised([&](auto width) { error = dot(width, filter.taps.data(), points.recent(age)); });
         add(error / scale, filter);
     }
-    if (model.is_usual(points, breaks, points.responses().points_in_window(), 0))
+    if (is_all_usual || model.is_usual(points, breaks, points.responses().points_in_window(), 0))
         bend_ = std::max(bend_, std::abs(estimate.amplitude_bend));
 }
 
 double RippleMeter::peak(double noise_density) const {
-    const double sum = std::reduce(powers_.begin(), powers_.end());
+    double sum;
+    vectorised([&](auto width) {
+        using W = decltype(width);
+        typename W::Doubles sums[2] = {};
+        for (int n = 0; n < memory / W::doubles; ++n)
+            sums[n % 2] += W::load(&powers_[n * W::doubles]);
+        sum = W::sum(sums[0] + sums[1]);
+    });
     const double by_chance = count_ + threshold::ripple_by_chance * std::sqrt(count_);
     const double excess = sum - by_chance * noise_density * noise_gain_;
     return excess > 0 ? std::sqrt(*std::max_element(powers_.begin(), powers_.end()) * excess / sum)

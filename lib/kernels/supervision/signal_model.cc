@@ -10,7 +10,7 @@ namespace {
 
 constexpr int span = Predictor::span;
 // Points. A fit costs as much as twenty reports, so it is rare while nothing changes.
-constexpr int short_pause = 12, long_pause = 96;
+constexpr int short_pause = 12, long_pause = 96, longest_pause = 240;
 constexpr int fewest_beat_points = 16, most_beat_points = 128;
 constexpr int longest_average = 2000;
 /// Cycles a point: above real swings, and below where the probe is deaf.
@@ -69,21 +69,24 @@ SignalModel::Fit SignalModel::fit(const PointSeries& points, const Spans& breaks
     return fit;
 }
 
-bool SignalModel::restart_if_calm(const PointSeries& points, const Spans& breaks) {
+double SignalModel::recent_errors(const PointSeries& points, const Spans& breaks) const {
     const int count = threshold::points_of_calm;
     if (steps_ <= span || points.count() <= count || !is_usual(points, breaks, count, 0))
-        return false;
+        return unlimited;
     const auto errors = predictor_.whiten(points.newest(count + 1), span - count - 1);
     const double strength = std::min(points.amplitude(0) / amplitude_, 1.0);
-    if (square(strength) * std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0) >
-        threshold::calm_errors * count)
-        return false;
+    return square(strength) *
+           std::transform_reduce(errors.begin(), errors.end(), errors.begin(), 0.0) / count;
+}
+
+bool SignalModel::restart_if_calm(const PointSeries& points, const Spans& breaks) {
+    const int count = threshold::points_of_calm;
     const Fit recent = fit(points, breaks, count + 1);
     if (recent.density * square(recent.amplitude) >
         threshold::calm_noise * density_ * square(amplitude_))
         return false;
     began_ = points.start(count);
-    next_fit_ = next_look_;
+    fit_by(next_look_);
     adopt(recent);
     beat_ = 0;
     return true;
@@ -111,8 +114,9 @@ bool SignalModel::adopt(const Fit& fit) {
     const double ratio = fit.density / density_;
     const bool is_same =
         steps_ > PointSeries::memory / 2 && std::max(ratio, 1 / ratio) < threshold::same_noise;
-    density_steps_ = is_same ? std::min(density_steps_ + long_pause, longest_average) : fit.steps;
-    density_ += (fit.density - density_) * (is_same ? 1.0 * long_pause / density_steps_ : 1);
+    const int news = std::clamp(since_fit_.looks * short_pause, long_pause, longest_pause);
+    density_steps_ = is_same ? std::min(density_steps_ + news, longest_average) : fit.steps;
+    density_ += (fit.density - density_) * (is_same ? 1.0 * news / density_steps_ : 1);
     predictor_ = fit.predictor;
     steps_ = fit.steps;
     amplitude_ = fit.amplitude;
@@ -122,10 +126,15 @@ bool SignalModel::adopt(const Fit& fit) {
 bool SignalModel::learn(const PointSeries& points, const Spans& breaks) {
     if (points.centre(0) >= next_look_) {
         next_look_ = points.centre(-short_pause);
-        if (restart_if_calm(points, breaks))
+        const double errors = recent_errors(points, breaks);
+        if (errors <= threshold::calm_errors && restart_if_calm(points, breaks))
             return true;
+        since_fit_.errors += errors;
+        ++since_fit_.looks;
     }
-    if (points.centre(0) < next_fit_)
+    if (points.centre(0) < next_fit_ ||
+        (points.centre(0) < last_fit_due_ &&
+         since_fit_.errors <= threshold::usual_errors * since_fit_.looks))
         return false;
     found_.release_before(points.oldest());
     const Fit chosen = fit(points, breaks, points.count_since(began_));
@@ -134,6 +143,8 @@ bool SignalModel::learn(const PointSeries& points, const Spans& breaks) {
     if (is_enough)
         measure_beat(points, breaks, chosen);
     const bool is_settled = is_enough && adopt(chosen);
+    since_fit_ = {};
+    last_fit_due_ = is_settled ? points.centre(-longest_pause) : never;
     next_fit_ = points.centre(-(is_settled ? long_pause : std::min(chosen.steps / 4, short_pause)));
     return is_enough;
 }
@@ -143,7 +154,7 @@ void SignalModel::note(const PointSeries& points, const Spans& breaks, const Mis
     for (const int offset : misfit.events)
         found_.add(newest + offset - margin, newest + offset + margin);
     if (misfit.has_trend)
-        next_fit_ = std::min(next_fit_, points.centre(-short_pause));
+        fit_by(points.centre(-short_pause));
     if (misfit.events.empty() || points.count_since(began_) < threshold::points_to_become_usual)
         return;
     // What goes on and on is the signal's new habit. Breaks that the watch saw never are.
@@ -153,7 +164,7 @@ void SignalModel::note(const PointSeries& points, const Spans& breaks, const Mis
     if (others < threshold::fewest_steps) {
         found_.reset();
         began_ = points.start(span + 2);
-        next_fit_ = never;
+        fit_by(never);
     }
 }
 

@@ -35,7 +35,7 @@ public:
     double beat() const { return beat_; }
 
     /// For points of another stride.
-    void refit() { steps_ = 0, next_fit_ = never; }
+    void refit() { steps_ = 0, fit_by(never); }
     void reset() { *this = {}; }
 
 private:
@@ -46,6 +46,9 @@ private:
     };
 
     Fit fit(const PointSeries& points, const Spans& breaks, int count) const;
+    void fit_by(int64_t sample) { next_fit_ = std::min(next_fit_, sample), last_fit_due_ = never; }
+    /// The mean power of the newest prediction errors, over what the model expects.
+    double recent_errors(const PointSeries& points, const Spans& breaks) const;
     /// After a rough spell, the signal is to be judged by the calm that followed.
     bool restart_if_calm(const PointSeries& points, const Spans& breaks);
     void measure_beat(const PointSeries& points, const Spans& breaks, const Fit& fit);
@@ -53,6 +56,12 @@ private:
 
     Spans found_;
     int64_t began_ = never, next_fit_ = never, next_look_ = never;
+    /// The next fit may wait until then, while the model predicts as well as it should.
+    int64_t last_fit_due_ = never;
+    struct {
+        double errors = 0;
+        int looks = 0;
+    } since_fit_;
     Predictor predictor_;
     int steps_ = 0, density_steps_ = 0;
     double density_ = 0, amplitude_ = 0, beat_ = 0;

@@ -109,6 +109,8 @@ constexpr double point_resolution = 2e-7;
 constexpr double least_whiteness = 0.01;
 /// A ratio of noise densities that two fits to the same noise stay within.
 constexpr double same_noise = 2.2;
+/// Of the power that the model expects of its prediction errors. Under it, a new fit can wait.
+constexpr double usual_errors = 1.1;
 /// Points. Misfit for this long is no event, but the way the signal now is.
 constexpr int points_to_become_usual = 64;
 /// A rough spell is over after this many points whose prediction errors and noise density are under

@@ -45,8 +45,14 @@ void Uncertainty::follow(const PointSeries::Window& window, const Watch& watch) 
 }
 
 void Uncertainty::learn(const Spans& breaks) {
-    if (model_.learn(points_, breaks))
-        test_.reset();
+    if (!model_.learn(points_, breaks))
+        return;
+    test_.reset();
+    const double scarcity = threshold::calm_by_chance / model_.steps();
+    caution_ = {1 + scarcity * std::sqrt(scarcity),
+                std::min(threshold::most_widening,
+                         1 + threshold::widening / std::sqrt(model_.noise_steps())),
+                1 + threshold::overfit / model_.steps()};
 }
 
 int Uncertainty::points_to_test(const Breaks& breaks) const {
@@ -92,19 +98,16 @@ Budget Uncertainty::assess(const Watch& watch, const Estimate& estimate, double 
     const double weakness = steps ? std::max(1.0, model_.amplitude() / amplitude) : 1;
 
     double density =
-        2 * square(watch.floor().usual_peak() / peak_over_noise / (two_pi * amplitude * weakness));
+        2 * square(watch.floor().usual_peak() / (peak_over_noise * two_pi * amplitude * weakness));
     double widening = threshold::most_widening;
     Misfit misfit;
     if (steps) {
         // Few points may be calm by chance. The comb sees more samples, but takes flicker and
         // tones for noise too, so it is believed only as far as chance could go.
         const double modelled = model_.noise_density();
-        const double scarcity = threshold::calm_by_chance / steps;
-        const double chance = 1 + scarcity * std::sqrt(scarcity);
-        density = std::clamp(density, modelled, modelled * square(chance));
-        widening = std::min(widening, 1 + threshold::widening / std::sqrt(model_.noise_steps()));
-        misfit = test(breaks,
-                      weakness * std::sqrt(density / modelled) * (1 + threshold::overfit / steps));
+        density = std::clamp(density, modelled, modelled * square(caution_.chance));
+        widening = caution_.widening;
+        misfit = test(breaks, weakness * std::sqrt(density / modelled) * caution_.overfit);
     }
     ripple_.follow(points_, model_, breaks.any, weakness, estimate);
 

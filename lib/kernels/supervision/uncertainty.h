@@ -40,6 +40,10 @@ private:
     int64_t lock_began_ = never;
     PointSeries points_;
     SignalModel model_;
+    /// Factors that allow for how few points the model has seen.
+    struct {
+        double chance, widening, overfit;
+    } caution_{};
     MisfitTest test_;
     RippleMeter ripple_;
 };

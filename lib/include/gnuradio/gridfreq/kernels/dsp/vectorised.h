@@ -26,7 +26,16 @@ struct Width {
 
     static Floats load(const float* from) { return copied<Floats>(from); }
     static Doubles load(const double* from) { return copied<Doubles>(from); }
+    static Doubles widened(const float* from) {
+        return __builtin_convertvector(copied<typename VectorOf<float, bits / 2>::type>(from),
+                                       Doubles);
+    }
     static void store(float* to, Floats values) { std::memcpy(to, &values, sizeof values); }
+    static void store_narrowed(float* to, Doubles values) {
+        const auto narrow =
+            __builtin_convertvector(values, typename VectorOf<float, bits / 2>::type);
+        std::memcpy(to, &narrow, sizeof narrow);
+    }
     static void store(double* to, Doubles values) { std::memcpy(to, &values, sizeof values); }
 
     /// Adds the halves together until 128 bits are left.
