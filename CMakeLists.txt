@@ -18,6 +18,11 @@ include(cmake/Dependencies.cmake)
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.cc)
 add_library(gnuradio-gridfreq SHARED ${library_sources})
 set_target_properties(gnuradio-gridfreq PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
+include(CheckIPOSupported)
+check_ipo_supported(RESULT has_ipo LANGUAGES CXX)
+if(has_ipo AND NOT GRIDFREQ_SANITIZE)
+  set_target_properties(gnuradio-gridfreq PROPERTIES INTERPROCEDURAL_OPTIMIZATION_RELEASE ON)
+endif()
 if(NOT SKBUILD) # a wheel cannot hold the links
   set_target_properties(gnuradio-gridfreq PROPERTIES VERSION ${PROJECT_VERSION}
                         SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
@@ -40,7 +45,7 @@ target_compile_options(gnuradio-gridfreq PUBLIC -fopenmp-simd -ffp-contract=off 
 set(own_options -Wall -Wextra -fno-math-errno -fno-trapping-math
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 # These work on each report by itself, or in whole vectors, so they may fuse.
-file(GLOB fusing lib/kernels/phasor/*.cc lib/kernels/supervision/*.cc lib/kernels/dsp/decimator.cc)
+file(GLOB fusing lib/kernels/phasor/*.cc lib/kernels/supervision/*.cc lib/kernels/dsp/decimator.cc lib/kernels/reporting/streaming_engine.cc)
 set_source_files_properties(${fusing} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 if(GRIDFREQ_WERROR)
   list(APPEND own_options -Werror)

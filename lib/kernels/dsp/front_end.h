@@ -27,6 +27,7 @@ public:
     FrontEnd(double samples_per_cycle, int phases, double clip_level);
 
     const Waveform& waveform() const { return waveform_; }
+    int phases() const { return decimators_.size(); }
     const Decimator& decimator() const { return decimators_.front(); }
 
     void process(const float* const* phases, size_t offset, size_t count);

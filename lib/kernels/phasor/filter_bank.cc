@@ -60,7 +60,7 @@ std::vector<double> FilterBank::prototype(double period) const {
     return convolve(average, cosine_window(low_pass_length(period), low_pass_.coefficients));
 }
 
-const PhasorFilter& FilterBank::tuned_to(double frequency) {
+[[gnu::noinline]] const PhasorFilter& FilterBank::tuned_to(double frequency) {
     const int64_t bin = nearest(std::log(frequency * nominal_period_) / tuning_step);
     auto found = filters_.find(bin);
     if (found == filters_.end()) {

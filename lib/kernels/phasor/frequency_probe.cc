@@ -6,7 +6,7 @@
 namespace gridfreq {
 namespace {
 
-constexpr int most_ahead = 320; // samples
+constexpr int most_ahead = 512; // samples
 
 template <typename W>
 void apply_symmetric(const std::vector<std::complex<float>>& taps, const float* x, int count,
@@ -58,8 +58,8 @@ std::pair<const float*, const float*> FrequencyProbe::phasors(const Waveform& wa
     return {real + padded - count, imaginary + padded - count};
 }
 
-void FrequencyProbe::extend(const Waveform& waveform, const PhasorFilter& filter, const Tone& tone,
-                            int64_t last) {
+[[gnu::noinline]] void FrequencyProbe::extend(const Waveform& waveform, const PhasorFilter& filter,
+                                              const Tone& tone, int64_t last) {
     if (tone || ahead_filter_ != &filter) {
         frequency_.drop_from(asked_end_);
         amplitude_.drop_from(asked_end_);

@@ -24,11 +24,13 @@ Engine::Engine(const TrackerSettings& settings, double oversampling, std::deque<
       reports_(reports) {}
 
 void Engine::process(const float* const* phases, size_t count) {
-    const size_t slice = 1024 * static_cast<size_t>(front_end_.decimator().factor());
+    const size_t slice = 512 * static_cast<size_t>(front_end_.decimator().factor());
     for (size_t done = 0; done < count; done += slice) {
         const size_t length = std::min(slice, count - done);
         front_end_.process(phases, done, length);
         consumed_ += length;
+        prefetcher_.aim(phases, front_end_.phases(), done + length,
+                        std::min(done + 2 * slice, count));
         advance();
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/dsp/front_end.h"
+#include "kernels/dsp/prefetcher.h"
 #include <gnuradio/gridfreq/kernels/reporting/tracker.h>
 
 namespace gridfreq {
@@ -36,6 +37,7 @@ protected:
     TrackerSettings settings_;
     TimeBase time_base_;
     FrontEnd front_end_;
+    Prefetcher prefetcher_; ///< of the samples that the front end takes next
     double nominal_period_;
     int steps_per_report_ = 1;
     double step_rate_;

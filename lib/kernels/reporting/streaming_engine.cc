@@ -38,8 +38,10 @@ void StreamingEngine::forget() {
 }
 
 void StreamingEngine::advance() {
-    while (try_report()) {
-    }
+    vectorised([this] {
+        while (try_report()) {
+        }
+    });
     // Room for the widest window, should the next report retune to it.
     const double widest = bank_.longest_reach(1.01 * nominal_period_ / lowest_tuning);
     const int64_t oldest =
@@ -107,6 +109,7 @@ bool StreamingEngine::try_report() {
         if (end > waveform.end())
             return false;
         if (watch_.position() < end) {
+            prefetcher_.fetch_some();
             watch_.advance(waveform, end);
             if (follows_watch)
                 continue;
@@ -115,6 +118,7 @@ bool StreamingEngine::try_report() {
             emit_unmeasured(follows_gap_ ? Reason::missing_samples : Reason::starting);
             return true;
         }
+        prefetcher_.fetch_some();
         found = estimate(*filter, middle);
         if (FilterBank::covers(*filter, found.frequency) || !lock.armed() ||
             watch_.breaks().large.touches(first, end) || segment_.retunes == most_retunes)
@@ -124,6 +128,7 @@ bool StreamingEngine::try_report() {
     }
 
     Report report = judge(*filter, found, middle);
+    prefetcher_.fetch_some();
     fill(report, *filter, found, centre - middle);
     if (is_gap_unreported_)
         emit_unmeasured(Reason::missing_samples);
@@ -147,6 +152,7 @@ Report StreamingEngine::judge(const PhasorFilter& filter, const Estimate& estima
                       lock.lost_at(), watch_.position(), lock.period(), nominal_period_,
                       lock.level(), estimate, filter.frequency(), segment_.last_amplitude}));
     if (report.status == status::good) {
+        prefetcher_.fetch_some();
         const double rate = waveform_rate();
         const Doubts doubts{uncertainty_.assess(watch_, estimate, filter.frequency()).times(rate),
                             rate_uncertainty_ * estimate.frequency * rate};

@@ -11,7 +11,7 @@ void BreakDetector::release_before(int64_t index) {
     breaks_.large.release_before(index);
 }
 
-void BreakDetector::add(int64_t first, int64_t last, bool is_large) {
+[[gnu::noinline]] void BreakDetector::add(int64_t first, int64_t last, bool is_large) {
     breaks_.any.add(first, last);
     if (is_large)
         breaks_.large.add(first, last);
@@ -23,7 +23,7 @@ void BreakDetector::miss(const Cycle& cycle, double period) {
         add(cycle.first - lag, cycle.end - lag, true);
 }
 
-bool BreakDetector::is_bend(const Signal& signal, double age) {
+[[gnu::noinline]] bool BreakDetector::is_bend(const Signal& signal, double age) {
     if (age <= threshold::age_to_decide || signal.end < ContinuityTest::reach(signal.period))
         return false;
     const double allowed = std::max(threshold::misfit_over_floor * signal.usual_peak,

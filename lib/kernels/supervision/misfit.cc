@@ -111,7 +111,8 @@ double excursion(const Points& points, int first, const MisfitTest::Mask& unknow
 
 } // namespace
 
-void MisfitTest::prepare(const Predictor& predictor, const Responses& responses, int first) {
+[[gnu::noinline]] void MisfitTest::prepare(const Predictor& predictor, const Responses& responses,
+                                           int first) {
     prepared_for_ = first;
     whitened_.clear();
     jumps_ = whole_vectors(std::min(responses.jumps_in_window(), Responses::most_jumps));
@@ -188,8 +189,9 @@ Misfit MisfitTest::run(const Predictor& predictor, const Responses& responses, c
     return misfit;
 }
 
-Misfit MisfitTest::fit_events(const Predictor& predictor, const Responses& responses,
-                              const Points& points, int first, const Mask& unknown, double scale) {
+[[gnu::noinline]] Misfit MisfitTest::fit_events(const Predictor& predictor,
+                                                const Responses& responses, const Points& points,
+                                                int first, const Mask& unknown, double scale) {
     const std::vector<Event>& events = responses.events();
     for (size_t k = whitened_.size(); k < events.size(); ++k)
         whitened_.push_back(predictor.whiten(events[k].trace, first));

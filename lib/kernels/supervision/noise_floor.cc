@@ -12,7 +12,7 @@ void NoiseFloor::add(const Cycle& cycle) {
         usual_peak_ = quantile();
 }
 
-double NoiseFloor::quantile() const {
+[[gnu::noinline]] double NoiseFloor::quantile() const {
     // A low one, which a disturbance does not move. Distortion grows with the signal, so cycles
     // from a dip are scaled up to the present level.
     std::array<double, capacity> peaks;

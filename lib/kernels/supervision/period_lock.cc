@@ -16,7 +16,7 @@ constexpr int cycles_to_clear_a_break = 2;
 PeriodLock::PeriodLock(double nominal_period)
     : nominal_period_(nominal_period), search_(nominal_period), period_(nominal_period) {}
 
-bool PeriodLock::search(const Waveform& waveform, int64_t position) {
+[[gnu::noinline]] bool PeriodLock::search(const Waveform& waveform, int64_t position) {
     if (const auto period = search_.find(waveform, position)) {
         begin(*period, position);
     } else {
@@ -75,7 +75,7 @@ void PeriodLock::miss(const Cycle& cycle) {
 
 bool PeriodLock::has_evidence() const { return held_.evidence >= threshold::evidence_to_arm; }
 
-bool PeriodLock::drop_if_alias(const Waveform& waveform, int64_t position) {
+[[gnu::noinline]] bool PeriodLock::drop_if_alias(const Waveform& waveform, int64_t position) {
     const int count = static_cast<int>(2 * period_);
     const float* x = waveform.unfiltered.at(position - count);
     const auto [low, high] = std::minmax_element(x, x + count);
@@ -84,7 +84,8 @@ bool PeriodLock::drop_if_alias(const Waveform& waveform, int64_t position) {
     return !locked();
 }
 
-bool PeriodLock::relock_if_on_multiple(const Waveform& waveform, int64_t position) {
+[[gnu::noinline]] bool PeriodLock::relock_if_on_multiple(const Waveform& waveform,
+                                                         int64_t position) {
     const auto found = search_.find(waveform, position);
     if (!found || *found >= threshold::multiple_period * period_)
         return false;

@@ -69,7 +69,7 @@ private:
 
 } // namespace
 
-Responses::Responses(const PhasorFilter& report, const PhasorFilter& probe)
+[[gnu::noinline]] Responses::Responses(const PhasorFilter& report, const PhasorFilter& probe)
     : tuning_(report.frequency()), period_(2 * probe.spacing()) {
     const int width = std::ceil((2 * report.reach() * tuning_ - 1.5) / periods_seen * 1.1);
     stride_ = width * probe.spacing();
@@ -155,7 +155,7 @@ double Responses::relative_gain(double frequency) const {
     return report_gain_[bin] / point_gain_[bin];
 }
 
-void Responses::design_error_filter(int length) {
+[[gnu::noinline]] void Responses::design_error_filter(int length) {
     ErrorFilter& filter = error_filters_[length];
     using Fit = LeastSquares<Predictor::span / 2>;
     const int half = length / 2;

@@ -28,7 +28,8 @@ double noise_density_of(const Predictor& predictor, const Responses& responses, 
 
 } // namespace
 
-SignalModel::Fit SignalModel::fit(const PointSeries& points, const Spans& breaks, int count) const {
+[[gnu::noinline]] SignalModel::Fit SignalModel::fit(const PointSeries& points, const Spans& breaks,
+                                                    int count) const {
     Fit fit;
     std::vector<std::vector<double>> runs;
     std::vector<double> amplitudes;
@@ -69,7 +70,8 @@ SignalModel::Fit SignalModel::fit(const PointSeries& points, const Spans& breaks
     return fit;
 }
 
-double SignalModel::recent_errors(const PointSeries& points, const Spans& breaks) const {
+[[gnu::noinline]] double SignalModel::recent_errors(const PointSeries& points,
+                                                    const Spans& breaks) const {
     const int count = threshold::points_of_calm;
     if (steps_ <= span || points.count() <= count || !is_usual(points, breaks, count, 0))
         return unlimited;
@@ -79,7 +81,8 @@ double SignalModel::recent_errors(const PointSeries& points, const Spans& breaks
            std::transform_reduce(errors.begin(), errors.end(), errors.begin(), 0.0) / count;
 }
 
-bool SignalModel::restart_if_calm(const PointSeries& points, const Spans& breaks) {
+[[gnu::noinline]] bool SignalModel::restart_if_calm(const PointSeries& points,
+                                                    const Spans& breaks) {
     const int count = threshold::points_of_calm;
     const Fit recent = fit(points, breaks, count + 1);
     if (recent.density * square(recent.amplitude) >
@@ -92,7 +95,8 @@ bool SignalModel::restart_if_calm(const PointSeries& points, const Spans& breaks
     return true;
 }
 
-void SignalModel::measure_beat(const PointSeries& points, const Spans& breaks, const Fit& fit) {
+[[gnu::noinline]] void SignalModel::measure_beat(const PointSeries& points, const Spans& breaks,
+                                                 const Fit& fit) {
     // On the newest run that is long enough. With none, the last result stands.
     const int count = points.count_since(began_);
     for (int newest = 0, length = 0; newest + fewest_beat_points <= count; newest += length + 1) {
@@ -109,7 +113,7 @@ void SignalModel::measure_beat(const PointSeries& points, const Spans& breaks, c
     }
 }
 
-bool SignalModel::adopt(const Fit& fit) {
+[[gnu::noinline]] bool SignalModel::adopt(const Fit& fit) {
     // While the noise stays the same, each fit adds to what is known of it.
     const double ratio = fit.density / density_;
     const bool is_same =

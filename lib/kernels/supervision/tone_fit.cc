@@ -104,7 +104,8 @@ ToneFit::Trial ToneFit::try_tone(double omega) const {
     return trial;
 }
 
-ToneFit::Result ToneFit::fit(const Waveform& waveform, int64_t end, double period, double guess) {
+[[gnu::noinline]] ToneFit::Result ToneFit::fit(const Waveform& waveform, int64_t end, double period,
+                                               double guess) {
     const int count = length(period) | 1;
     channels_ = waveform.channels;
     fundamental_ = two_pi / period;

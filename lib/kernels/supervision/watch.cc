@@ -24,7 +24,7 @@ void Watch::advance(const Waveform& waveform, int64_t end) {
     }
 }
 
-void Watch::forget_signal() {
+[[gnu::noinline]] void Watch::forget_signal() {
     residual_.reset();
     floor_.reset();
     interferer_.reset();
