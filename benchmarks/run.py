@@ -15,6 +15,7 @@ from pathlib import Path
 import commands
 import endurance
 import hum
+import live_channels
 import throughput
 from gnuradio.gridfreq import _native
 from vector_width import environment_for
@@ -29,7 +30,7 @@ BENCHMARKS = {
         throughput.own_estimator,
         throughput.harmonics,
         endurance.latency,
-        throughput.channels,
+        live_channels.channels,
         commands.scale,
         commands.large_files,
         commands.month_of_log,

@@ -1,6 +1,5 @@
 """Blocks and array functions against stock GNU Radio."""
 
-import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -138,37 +137,3 @@ def harmonics(folder: Path) -> Iterator[Row]:
             "at least 200",
             seconds / taken >= 200,
         )
-
-
-def channels(folder: Path) -> Iterator[Row]:
-    """Paced flowgraphs, since a live one pays for waking its threads and not for arithmetic."""
-    from gnuradio import blocks, gr
-    from gnuradio.gridfreq.sources.chunks import Chunk, chunk_source
-
-    samples, count, seconds, frame = mains(4800, 3), 40, 8, 96
-
-    def frames() -> Iterator[Chunk]:
-        began = time.monotonic()
-        for start in range(0, seconds * 4800, frame):
-            time.sleep(max(began + start / 4800 - time.monotonic(), 0))
-            yield Chunk(samples[start : start + frame])
-
-    top = gr.top_block()
-    for _ in range(count):
-        source, block = chunk_source(frames(), 3, 4800), gridfreq.tracker(4800, phases=3)
-        sink = blocks.null_sink(gr.sizeof_float)
-        for phase in range(3):
-            top.connect((source, phase), (block, phase))
-        for port in range(4):
-            top.connect((block, port), (sink, port))
-    began = time.process_time()
-    gridfreq.run(top)
-    held = count * seconds / (time.process_time() - began)
-    yield Row(
-        "live three-phase 4800 samples/s channels a core, fed once a cycle",
-        f"{held:.0f}",
-        "",
-        "",
-        "",
-        True,
-    )

@@ -40,6 +40,8 @@ def _section(block: dict[str, Any]) -> str:
 
 def render() -> str:
     blocks = [yaml.safe_load(path.read_text()) for path in sorted((DOCS.parent / "grc").iterdir())]
+    if strays := [b["id"] for b in blocks if b["category"].split("/")[-1] not in ROLES]:
+        raise ValueError(f"no section for {strays}")
     parts = [HEADING]
     for role in ROLES:
         parts += [

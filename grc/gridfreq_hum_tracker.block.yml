@@ -1,6 +1,6 @@
 id: gridfreq_hum_tracker
 label: Hum Tracker
-category: '[Grid Frequency]'
+category: '[Grid Frequency]/Measure'
 flags: [python]
 
 parameters:

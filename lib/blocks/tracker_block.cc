@@ -9,27 +9,40 @@ namespace {
 
 enum Port : size_t { frequency, rocof, magnitude, angle, flags, uncertainty, reason };
 
-std::vector<int> output_sizes(bool explains) {
+std::vector<int> output_sizes(bool explains, int channels) {
     std::vector<int> sizes{4, 4, 4, 4, 1, 4, 1};
     sizes.resize(explains ? reason + 1 : reason);
+    for (int& size : sizes)
+        size *= std::max(channels, 1);
     return sizes;
 }
 
 } // namespace
 
 TrackerBlock::TrackerBlock(const std::string& name, const TrackerSettings& settings,
-                           int extra_inputs, int stride, bool explains, double centre_frequency)
-    : TrackingBlock(name, settings, extra_inputs, output_sizes(explains), centre_frequency),
-      stride_(stride), last_good_{settings.nominal, 0, 0, 0} {
+                           int extra_inputs, int stride, bool explains, double centre_frequency,
+                           int channels)
+    : TrackingBlock(name, settings, extra_inputs, output_sizes(explains, channels),
+                    centre_frequency, channels),
+      stride_(stride), last_good_(trackers_.size(), {settings.nominal, 0, 0, 0}) {
     set_centre_frequency(centre_frequency);
     role->output_rate = settings.report_rate / stride;
     role->quantities = {"frequency", "rocof",       "magnitude", "angle",
                         "status",    "uncertainty", "reason"};
 }
 
+TrackerBankBlock::TrackerBankBlock(const TrackerSettings& settings, int channels, bool explains)
+    : TrackerBlock("tracker_bank", settings, 0, 1, explains, 0,
+                   require_range("channels", channels, 1, most_channels)) {
+    if (settings.profile == Profile::record || settings.is_quadrature)
+        throw std::invalid_argument(
+            "it takes real samples, and the profile 'measurement' or 'protection'");
+}
+
 void TrackerBlock::set_tolerance(std::optional<double> hertz) {
     std::lock_guard lock(mutex_);
-    tracker_->set_tolerance(hertz.value_or(default_tolerance(role->nominal)));
+    for (const auto& tracker : trackers_)
+        tracker->set_tolerance(hertz.value_or(default_tolerance(role->nominal)));
 }
 
 void TrackerBlock::set_hold_last_good(bool holds) {
@@ -75,15 +88,69 @@ void TrackerBlock::doubt_rate(Report& report) {
     }
 }
 
+size_t TrackerBlock::waiting() {
+    size_t fewest = finished(0).size();
+    for (size_t channel = 1; channel < trackers_.size(); ++channel)
+        fewest = std::min(fewest, finished(channel).size());
+    return fewest;
+}
+
+bool TrackerBlock::has_row() {
+    // When the time is first told, some channels have reported an instant that others never will.
+    const auto instant = [&](size_t channel) {
+        const Report& report = finished(channel).front();
+        return std::pair(report.origin.seconds, report.index);
+    };
+    for (size_t channel = 0; channel < trackers_.size(); ++channel) {
+        if (finished(channel).empty())
+            return false;
+        if (channel > 0 && instant(channel) != instant(0)) {
+            finished(instant(channel) < instant(0) ? channel : 0).pop_front();
+            channel = -1;
+        }
+    }
+    return true;
+}
+
+void TrackerBlock::put(const gr_vector_void_star& outputs, int item, size_t channel,
+                       const Report& report) {
+    const auto put = [&, place = item * trackers_.size() + channel](size_t port, auto value) {
+        if (port < outputs.size())
+            static_cast<decltype(value)*>(outputs[port])[place] = value;
+    };
+    const double values[] = {report.frequency, report.rocof, report.magnitude, report.angle};
+    auto& last_good = last_good_[channel];
+    for (size_t port = frequency; port < flags; ++port) {
+        const bool is_known = !std::isnan(values[port]);
+        if (is_known && !(report.status & ~status::clipped))
+            last_good[port] = values[port];
+        put(port, static_cast<float>(is_known || !holds_ ? values[port] : last_good[port]));
+    }
+    put(flags, report.status);
+    put(uncertainty, static_cast<float>(report.uncertainty));
+    put(reason, report.reason);
+}
+
 int TrackerBlock::give(const gr_vector_void_star& outputs, int room) {
-    auto& reports = finished();
     const double rate = tracker_->settings().report_rate, common = common_uncertainty();
     const bool may_doubt = inlet_.may_doubt();
+    if (trackers_.size() > 1 && role->verdict_ports)
+        role->say_once("a block that gets only a channel's frequency takes the flags of all "
+                       "channels; wire its status too, and its uncertainty if it has that input");
     int count = 0;
-    for (; count < room && !reports.empty(); ++count, reports.pop_front()) {
-        Report& report = reports.front();
-        if (may_doubt)
-            doubt_rate(report);
+    for (; count < room && has_row(); ++count) {
+        Report& report = finished(0).front();
+        uint8_t all_flags = status::good;
+        double largest_uncertainty = unknown;
+        for (size_t channel = 0; channel < trackers_.size(); ++channel) {
+            Report& own = finished(channel).front();
+            if (may_doubt)
+                doubt_rate(own);
+            put(outputs, count, channel, own);
+            all_flags |= own.status;
+            largest_uncertainty =
+                channel ? std::fmax(largest_uncertainty, own.uncertainty) : own.uncertainty;
+        }
         if (report.index != expected_index_ || is_untagged(report.origin))
             tag(outputs.size(), count, report.origin, report.index / rate);
         expected_index_ = report.index + stride_;
@@ -91,21 +158,9 @@ int TrackerBlock::give(const gr_vector_void_star& outputs, int room) {
             share != tagged_common_)
             add_item_tag(frequency, nitems_written(frequency) + count,
                          tags::common_uncertainty_key(), pmt::from_double(tagged_common_ = share));
-        tag_verdict(outputs.size(), count, report.status, report.uncertainty, report.frequency);
-        const auto put = [&](size_t port, auto value) {
-            if (port < outputs.size())
-                static_cast<decltype(value)*>(outputs[port])[count] = value;
-        };
-        const double values[] = {report.frequency, report.rocof, report.magnitude, report.angle};
-        for (size_t port = frequency; port < flags; ++port) {
-            const bool is_known = !std::isnan(values[port]);
-            if (is_known && !(report.status & ~status::clipped))
-                last_good_[port] = values[port];
-            put(port, static_cast<float>(is_known || !holds_ ? values[port] : last_good_[port]));
-        }
-        put(flags, report.status);
-        put(uncertainty, static_cast<float>(report.uncertainty));
-        put(reason, report.reason);
+        tag_verdict(outputs.size(), count, all_flags, largest_uncertainty, report.frequency);
+        for (size_t channel = 0; channel < trackers_.size(); ++channel)
+            finished(channel).pop_front();
     }
     return count;
 }

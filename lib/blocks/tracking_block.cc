@@ -6,27 +6,39 @@
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 
+#include <numeric>
+#include <unistd.h>
+
 namespace gridfreq {
 namespace {
 
 constexpr size_t batch = 4096;
 constexpr int backlog = 1 << 14; // samples; more than a live source leaves waiting
 
-gr::io_signature::sptr input_ports(const TrackerSettings& settings, int extra) {
+gr::io_signature::sptr input_ports(const TrackerSettings& settings, int extra, int channels) {
+    if (channels)
+        return gr::io_signature::make(1, 1,
+                                      channels * require_phases(settings.phases) * sizeof(float));
     const int ports = require_phases(settings.phases) + extra;
     return gr::io_signature::make(ports, ports,
                                   settings.is_quadrature ? sizeof(gr_complex) : sizeof(float));
+}
+
+/// GNU Radio would round a buffer up to this too, but with a warning.
+int whole_pages(int items, int item_size) {
+    const int page = sysconf(_SC_PAGESIZE), step = page / std::gcd(page, item_size);
+    return (items + step - 1) / step * step;
 }
 
 } // namespace
 
 TrackingBlock::TrackingBlock(const std::string& name, const TrackerSettings& settings,
                              int extra_inputs, const std::vector<int>& output_sizes,
-                             double centre_frequency)
-    : gr::block(name, input_ports(settings, extra_inputs),
+                             double centre_frequency, int channels)
+    : gr::block(name, input_ports(settings, extra_inputs, channels),
                 gr::io_signature::makev(1, output_sizes.size(), output_sizes)),
       role(Role::assign(*this, Role::Kind::reports, settings.sample_rate)), inlet_(*this, role),
-      centre_frequency_(centre_frequency) {
+      channels_(channels), centre_frequency_(centre_frequency) {
     build_for(settings.sample_rate, settings);
     set_clip_level(settings.clip_level);
     role->nominal = settings.nominal;
@@ -34,7 +46,14 @@ TrackingBlock::TrackingBlock(const std::string& name, const TrackerSettings& set
     set_tag_propagation_policy(TPP_DONT);
     // The scheduler uses this only to size the input buffers, at twice its inverse. The default
     // size would cap the flowgraph near 300 Msamples/s.
-    set_relative_rate(1, static_cast<uint64_t>(std::min(8 * settings.sample_rate, 393216.0)));
+    const double half_buffer = std::min(8 * settings.sample_rate, 393216.0 / trackers_.size());
+    set_relative_rate(
+        1, static_cast<uint64_t>(
+               channels ? whole_pages(half_buffer, input_signature()->sizeof_stream_item(0))
+                        : half_buffer));
+    for (size_t port = 0; port < output_sizes.size() && channels; ++port)
+        set_min_output_buffer(
+            port, whole_pages(std::max(256, 65536 / output_sizes[port]), output_sizes[port]));
 }
 
 void TrackingBlock::build_for(double sample_rate, TrackerSettings settings) {
@@ -42,12 +61,15 @@ void TrackingBlock::build_for(double sample_rate, TrackerSettings settings) {
     if (settings.is_quadrature)
         mixer.emplace(sample_rate, centre_frequency_, settings.nominal);
     settings.sample_rate = sample_rate * (mixer ? mixer->factor() : 1);
-    auto tracker = std::make_unique<Tracker>(settings);
-    if (tracker_) {
+    std::vector<std::unique_ptr<Tracker>> trackers(std::max(channels_, 1));
+    for (auto& tracker : trackers)
+        tracker = std::make_unique<Tracker>(settings);
+    if (tracker_)
         prepare_for(settings);
-        tracker->carry_on(*tracker_);
-    }
-    tracker_ = std::move(tracker);
+    for (size_t k = 0; k < trackers_.size(); ++k)
+        trackers[k]->carry_on(*trackers_[k]);
+    trackers_ = std::move(trackers);
+    tracker_ = trackers_.front().get();
     mixer_ = std::move(mixer);
     built_for_ = sample_rate_ = sample_rate;
 }
@@ -57,7 +79,8 @@ void TrackingBlock::set_clip_level(double level) {
     // The rails of I and Q are gone once they are mixed.
     if (mixer_)
         complex_clip_level_ = require_range("clip_level", level, 0, 1e30);
-    tracker_->set_clip_level(mixer_ ? 0 : level);
+    for (const auto& tracker : trackers_)
+        tracker->set_clip_level(mixer_ ? 0 : level);
 }
 
 void TrackingBlock::set_centre_frequency(double hertz) {
@@ -74,10 +97,12 @@ bool TrackingBlock::start() {
     tagged_origin_.reset();
     is_finished_ = false;
     // What GNU Radio has dropped goes in as NaN, so that it is a gap and the time stays right.
-    const std::vector<float> missing(2 * batch, unknown);
+    const int64_t most = std::max<size_t>(batch / trackers_.size(), 64);
+    const std::vector<float> missing(
+        most * input_signature()->sizeof_stream_item(0) / sizeof(float), unknown);
     const gr_vector_const_void_star inputs(detail()->ninputs(), missing.data());
-    for (int64_t left = inlet_.start(); left > 0; left -= batch)
-        feed(inputs, 0, std::min<int64_t>(left, batch));
+    for (int64_t left = inlet_.start(); left > 0; left -= most)
+        feed(inputs, 0, std::min(left, most));
     return true;
 }
 
@@ -129,7 +154,7 @@ bool TrackingBlock::has_more_input() {
 
 void TrackingBlock::take(const gr_vector_const_void_star& inputs, size_t count) {
     std::vector<gr::tag_t>& found = inlet_.tags(count);
-    for (int phase = 1; phase < tracker_->settings().phases; ++phase) {
+    for (int phase = 1; phase < tracker_->settings().phases && !channels_; ++phase) {
         get_tags_in_window(clips_, phase, 0, count, tags::clipped_key());
         found.insert(found.end(), clips_.begin(), clips_.end());
     }
@@ -141,6 +166,10 @@ void TrackingBlock::take(const gr_vector_const_void_star& inputs, size_t count) 
 }
 
 void TrackingBlock::feed(const gr_vector_const_void_star& inputs, size_t offset, size_t count) {
+    if (channels_)
+        return feed_channels(static_cast<const float*>(inputs[0]) +
+                                 offset * channels_ * tracker_->settings().phases,
+                             count);
     if (!mixer_) {
         stretch_.clear();
         for (const void* input : inputs)
@@ -166,22 +195,42 @@ void TrackingBlock::feed(const gr_vector_const_void_star& inputs, size_t offset,
     }
 }
 
+void TrackingBlock::feed_channels(const float* frames, size_t count) {
+    constexpr size_t most = 1024; // frames, so that the next channel finds its samples in the cache
+    const size_t phases = tracker_->settings().phases, width = channels_ * phases;
+    separated_.resize(3 * most);
+    const float* const starts[] = {&separated_[0], &separated_[most], &separated_[2 * most]};
+    for (size_t done = 0; done < count; done += most) {
+        const size_t length = std::min(most, count - done);
+        const float* first = frames + done * width;
+        for (const auto& tracker : trackers_) {
+            for (size_t phase = 0; phase < phases; ++phase, ++first)
+                for (size_t n = 0; n < length; ++n)
+                    separated_[phase * most + n] = first[n * width];
+            tracker->process(starts, length);
+        }
+    }
+}
+
 void TrackingBlock::apply(const gr::tag_t& tag) {
     if (const auto stamp = tags::time_of(tag))
         follow_time(*stamp);
     else if (const auto rate = tags::rate_of(tag))
         follow_rate(*rate);
     else if (const auto share = tags::number_of(tag, tags::rate_uncertainty_key(), 1))
-        tracker_->set_rate_uncertainty(*share);
+        for (const auto& tracker : trackers_)
+            tracker->set_rate_uncertainty(*share);
     else if (const auto clipped = tags::clipped_of(tag))
-        tracker_->mark_clipped(std::max(*clipped, 1.0) * factor());
+        for (const auto& tracker : trackers_)
+            tracker->mark_clipped(std::max(*clipped, 1.0) * factor());
 }
 
 void TrackingBlock::follow_rate(double rate) {
     inlet_.try_rate(rate, [&] {
         if (!is_small_correction(rate, built_for_))
             return build_for(rate, tracker_->settings());
-        tracker_->set_rate(rate * factor());
+        for (const auto& tracker : trackers_)
+            tracker->set_rate(rate * factor());
         if (mixer_ && rate != sample_rate_)
             mixer_->set_rate(rate);
         sample_rate_ = rate;
@@ -191,7 +240,11 @@ void TrackingBlock::follow_rate(double rate) {
 void TrackingBlock::follow_time(Timestamp stamp) {
     const double before = tracker_->elapsed(),
                  pending = mixer_ ? mixer_->backlog() / sample_rate_ : 0;
-    if (tracker_->set_time(stamp.plus(-pending), inlet_.upstream().slack() * factor()) && mixer_) {
+    const double slack = inlet_.upstream().slack() * factor();
+    bool is_gap = false;
+    for (const auto& tracker : trackers_)
+        is_gap = tracker->set_time(stamp.plus(-pending), slack);
+    if (is_gap && mixer_) {
         tracker_->set_time(stamp);
         mixer_->skip(tracker_->elapsed() - before);
     }

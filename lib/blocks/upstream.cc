@@ -251,7 +251,8 @@ std::pair<std::string, std::string> Upstream::quantity() const {
     for (const Step& step : steps_) {
         if (step.role && !step.role->quantities.empty())
             return {step.role->quantities.at(step.port), step.name};
-        if (!step.role && !is_one_of(step.name, {"copy", "throttle", "head", "keep_one_in_n"}))
+        if (!step.role && !is_one_of(step.name, {"copy", "throttle", "head", "keep_one_in_n",
+                                                 "vector_to_streams"}))
             break;
     }
     return {};

@@ -69,6 +69,8 @@ void bind_tracking(py::module& module) {
             },
             without_gil())
         .def("_skip", &TrackerBlock::skip);
+    block_class<TrackerBankBlock, TrackerBlock>(module, "TrackerBank")
+        .def(py::init<const TrackerSettings&, int, bool>());
     block_class<ChainReporterBlock, TrackerBlock>(module, "ChainReporter")
         .def(py::init<const TrackerSettings&, int, const ChainSettings&, bool>());
     using Design = HarmonicsBlock::Design;

@@ -36,6 +36,7 @@ _PUBLIC = {
     "reports": "REPORT Status status_words Reason",
     "runtime.flowgraph": "run",
     "blocks.tracker": "tracker",
+    "blocks.tracker_bank": "tracker_bank",
     "blocks.hum_tracker": "hum_tracker",
     "sources.waveform": "Waveform",
     "sources.test_signal": "test_signal",

@@ -28,21 +28,32 @@ public:
 protected:
     /// Only every `stride`-th point of the tracker's grid is reported.
     TrackerBlock(const std::string& name, const TrackerSettings& settings, int extra_inputs,
-                 int stride, bool explains, double centre_frequency);
+                 int stride, bool explains, double centre_frequency, int channels = 0);
 
-    virtual std::deque<Report>& finished() { return tracker_->reports; }
+    virtual std::deque<Report>& finished(size_t channel) { return trackers_[channel]->reports; }
     virtual double common_uncertainty() const { return tracker_->rate_uncertainty(); }
 
 private:
-    size_t waiting() override { return finished().size(); }
+    size_t waiting() override;
     int give(const gr_vector_void_star& outputs, int room) override;
+    bool has_row();
     void doubt_rate(Report& report);
+    void put(const gr_vector_void_star& outputs, int item, size_t channel, const Report& report);
 
     const int stride_;
     int64_t expected_index_ = never;
     double tagged_common_ = 0;
     bool holds_ = false, has_measured_ = false;
-    std::array<double, 4> last_good_;
+    std::vector<std::array<double, 4>> last_good_; ///< by channel
+};
+
+/// Many channels on one time base. The input's items hold each channel's phases in turn, and the
+/// outputs' a value for each channel.
+class TrackerBankBlock : public TrackerBlock {
+public:
+    static constexpr int most_channels = 4096;
+
+    TrackerBankBlock(const TrackerSettings& settings, int channels, bool explains = false);
 };
 
 /// Inputs are the resampled phases, then the chain's frequency and, if it has them, magnitude and
@@ -66,7 +77,7 @@ private:
     void prepare_for(const TrackerSettings&) override {
         throw std::invalid_argument("its resampler cannot take the rate of its own input");
     }
-    std::deque<Report>& finished() override { return reporter_.reports; }
+    std::deque<Report>& finished(size_t) override { return reporter_.reports; }
     double common_uncertainty() const override { return 1; } // a method's error may be all bias
 
     ChainReporter reporter_;

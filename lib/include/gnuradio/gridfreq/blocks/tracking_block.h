@@ -25,9 +25,12 @@ public:
 
 protected:
     /// Inputs after the phases are the subclass's own, at the same rate. With `is_quadrature` in
-    /// the settings there is one complex input, from a receiver tuned to `centre_frequency`.
+    /// the settings there is one complex input, from a receiver tuned to `centre_frequency`. With
+    /// `channels` there is one input of vectors, which hold each channel's phases in turn, and a
+    /// tracker for each.
     TrackingBlock(const std::string& name, const TrackerSettings& settings, int extra_inputs,
-                  const std::vector<int>& output_sizes, double centre_frequency = 0);
+                  const std::vector<int>& output_sizes, double centre_frequency = 0,
+                  int channels = 0);
 
     /// Called after the tracker has seen a stretch of input; gets the same stretch.
     virtual void follow(const float* const*, size_t) {}
@@ -45,7 +48,8 @@ protected:
     std::mutex mutex_;
     Inlet inlet_;
     std::optional<IqMixer> mixer_;
-    std::unique_ptr<Tracker> tracker_;
+    std::vector<std::unique_ptr<Tracker>> trackers_;
+    Tracker* tracker_ = nullptr; ///< the first
 
 private:
     void build_for(double sample_rate, TrackerSettings settings);
@@ -54,10 +58,13 @@ private:
     bool is_due_to_finish();
     void take(const gr_vector_const_void_star& inputs, size_t count);
     void feed(const gr_vector_const_void_star& inputs, size_t offset, size_t count);
+    void feed_channels(const float* frames, size_t count);
     void apply(const gr::tag_t& tag);
     void follow_rate(double rate);
     void follow_time(Timestamp stamp);
 
+    const int channels_;
+    std::vector<float> separated_;
     double built_for_, sample_rate_, centre_frequency_;
     float complex_clip_level_ = 0;
     bool is_finished_ = false;
