@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from gnuradio import gridfreq
-from gnuradio.gridfreq.hum.matching import Search
+from gnuradio.gridfreq.hum.matching import Piece, Search
 from rig import GRIDFREQ, Row, best_of
 from scipy.signal import resample_poly
 
@@ -77,7 +77,7 @@ def hum_accuracy(folder: Path) -> Iterator[Row]:
             search = Search(hertz + 50.002, reports["uncertainty"])
             for index, log in enumerate(logs):
                 if is_there or index != which:
-                    search.through(index, [(0, log + 50)])
+                    search.through(index, [Piece(0, log + 50)])
             best = search.candidates[0]
             is_right = best.log == which and abs(best.time - start) <= 2
             found.append(is_right and not search.objection)

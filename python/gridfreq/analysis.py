@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from .blocks.harmonics import harmonics_chain, spectrum_layout
 from .blocks.hum_tracker import hum_tracker
+from .hum.spectrogram import Spectrogram
 from .logic.spectrum_fit import fit_spectra
 from .methods import HUM, Unnamed
 from .methods.chains import report_block
@@ -116,14 +117,15 @@ def run_tracking(
     tolerance: float | None = None,
     hold: bool = True,
     hum_delay: float = 60,
+    spectrogram: Spectrogram | None = None,
 ) -> Tracking:
     """Give the writers an input's reports, with every field of `FULL_REPORT`.
 
     An `Unnamed` profile gives way to ``record`` for a fault record, a short capture or bursts.
-    `hold` is that of `ready_chain`.
+    `hold` is that of `ready_chain`. The hum method fills `spectrogram`.
     """
     if method == HUM:
-        return _run_hum(source, writers, report_rate, realtime, tolerance, hum_delay)
+        return _run_hum(source, writers, report_rate, realtime, tolerance, hum_delay, spectrogram)
     short = is_short(source, report_rate)
     _require_trackable(source, short)
     if isinstance(profile, Unnamed) and not realtime:
@@ -170,6 +172,7 @@ def _run_hum(
     realtime: bool,
     tolerance: float | None,
     delay: float,
+    spectrogram: Spectrogram | None,
 ) -> Tracking:
     if source.phases != 1:
         raise source.recording.error("the hum method takes one channel; choose it with --channels")
@@ -181,6 +184,7 @@ def _run_hum(
         tolerance=tolerance,
         explain=True,
     )
+    block.draw_into(spectrogram)
     number = _run(source, block, writers, realtime, optional=tuple(EXTRA_STREAMS))
     source.nominal, source.hum_harmonics = block.nominal or source.nominal, block.harmonics
     return Tracking(number, "", np.empty(0, STRETCH))

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .analysis import run_harmonics, run_tracking
 from .blocks.harmonics import spectrum_layout
 from .checks import checked, require_count, require_range
-from .methods import Unnamed
+from .methods import HUM, Unnamed
 from .records import Phasors, PhasorSurvey
 from .reports import REPORT, Array, with_extras
 from .runtime.flowgraph import connect_ports, run
@@ -103,6 +103,8 @@ def track(
     >>> float(reports["frequency"][reports["status"] == 0].mean().round(4))
     50.02
     """
+    if method == HUM and np.shape(samples)[1:] not in ((), (1,)):
+        raise ValueError(f"hum takes one channel, of shape (n,), got {np.shape(samples)}")
     row = with_extras(REPORT, *["reason"] * explain, *["uncertainty"] * uncertainty)
     source, collector = array_input(samples, sample_rate, nominal, clip_level), Collector(row)
     options: dict[str, Any] = {"method": method, "profile": profile, "report_rate": report_rate}

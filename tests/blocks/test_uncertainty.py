@@ -52,8 +52,9 @@ def test_class_m_s_weights_are_the_programme_s_solution():
 @pytest.mark.parametrize("profile", PROFILES)
 @pytest.mark.parametrize(("phases", "report_rate"), [(1, 50), (3, 50), (1, 10), (1, 3), (1, 200)])
 def test_noise_is_covered_without_waste(profile, phases, report_rate):
+    seconds = max(120, 3000 // report_rate)  # enough reports to tell 99 % from 99.8 %
     reports = gridfreq.track(
-        noisy(120, 55, phases), 3200, profile=profile, report_rate=report_rate, uncertainty=True
+        noisy(seconds, 55, phases), 3200, profile=profile, report_rate=report_rate, uncertainty=True
     )
     kept = good(reports)
     error = np.abs(kept["frequency"] - 50.1)

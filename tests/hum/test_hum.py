@@ -5,6 +5,7 @@ import pytest
 import soundfile
 from gnuradio import gridfreq
 from gnuradio.gridfreq import Status
+from gnuradio.gridfreq.hum.spectrogram import OFFSETS, Spectrogram
 from gnuradio.gridfreq.hum.stream import HumStream
 from helpers import (
     INPUTS,
@@ -19,6 +20,7 @@ from helpers import (
     table,
     time_tag,
 )
+from matplotlib.image import imread
 from rooms import RATE, coded, offsets_of, real_phase, room, walking_phase
 from scipy import signal
 
@@ -73,7 +75,7 @@ def test_no_hum_has_no_good_report(extras, seconds):
     ].all()
 
 
-@pytest.mark.parametrize("lines", [[49.6, 99.2, 148.8], [100.3], [200.1]])
+@pytest.mark.parametrize("lines", [[49.6, 99.2, 148.8], [100.3], [200.1], [49.88, 99.76]])
 def test_a_machine_is_not_the_grid(lines):
     time = np.arange(60 * RATE) / RATE
     samples = np.cos(2 * np.pi * np.outer(time, lines)).sum(axis=1) + np.random.default_rng(
@@ -141,3 +143,74 @@ def test_a_sample_rate_that_is_not_whole():
     assert good(track(room(np.zeros(301), 5, ratio=100), 1000.4))["frequency"] == pytest.approx(
         50.02, abs=0.002
     )
+
+
+def machine(seconds, hertz, level):
+    time = np.arange(seconds * RATE) / RATE
+    return level * np.cos(2 * np.pi * np.outer(time, [hertz, 2 * hertz])).sum(axis=1)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_louder_machine_with_two_lines_does_not_outvote_the_hum(seed):
+    phase = walking_phase(150, seed)
+    kept = good(track(room(phase, seed, ratio=15) + machine(150, 49.88, 0.008), nominal=50))
+    assert len(kept) > 100
+    assert kept["frequency"] == pytest.approx(50 + offsets_of(phase, kept["time"]), abs=0.01)
+
+
+@needs_recordings
+def test_a_real_room_is_not_lost_to_a_machine_that_it_comes_near():
+    samples, rate = soundfile.read(RECORDINGS / "hum/down_001.wav")
+    time = np.arange(300 * rate) / rate
+    lines = 0.003 * np.cos(2 * np.pi * np.outer(time, [49.88, 99.76])).sum(axis=1)
+    assert good(track(samples[: len(time)] + lines, rate))["frequency"].min() > 49.95
+
+
+def test_a_fall_too_fast_for_faint_hum_is_flagged():
+    seconds = np.arange(1801) / 10
+    fall = 0.35 * np.clip((seconds - 80) / 8, 0, 1) * np.exp(-np.clip(seconds - 88, 0, None) / 60)
+    phase = walking_phase(180, 5) - np.cumsum(fall) / 10
+    kept = good(track(room(phase, 5, ratio=6)))[1:-1]
+    assert len(kept) > 110
+    errors = kept["frequency"] - 50 - offsets_of(phase, kept["time"])
+    assert (np.abs(errors) < 2 * kept["uncertainty"]).all()
+
+
+def test_a_muted_span_has_no_signal():
+    samples = room(walking_phase(70, 6), 6, ratio=20)
+    samples[30_000:40_000] = 0
+    status = track(samples)["status"]
+    assert set(status[31:40]) == {Status.NO_SIGNAL}
+    assert not status[:29].any()
+    assert not status[42:].any()
+
+
+def test_the_channel_that_hums_is_chosen(wav):
+    both = [room(walking_phase(30, 7), 7, extras="speech", ratio=ratio) for ratio in (0, 30)]
+    result = command("track", wav(np.column_stack(both), RATE), "--method", "hum")
+    assert len(column(table(result.stdout))) > 25
+    with pytest.raises(ValueError, match="one channel"):
+        track(np.column_stack(both))
+
+
+@pytest.mark.parametrize(
+    ("seconds", "hertz", "words"), [(2, 100, "loud hum needs 4 s"), (20, 300, "do not bear out")]
+)
+def test_what_the_sound_cannot_tell(wav, seconds, hertz, words):
+    time = np.arange(seconds * 2000) / 2000
+    lines = np.cos(2 * np.pi * np.outer(time, [hertz, 2 * hertz])).sum(axis=1)
+    path = wav((lines + np.random.default_rng(0).standard_normal(len(time))) / 100, 2000)
+    assert words in command("track", path, "--method", "hum", "--nominal", 60).stderr
+
+
+def test_the_spectrogram_s_ridge_is_the_frequency(wav, tmp_path):
+    phase, spectrogram = walking_phase(60, 8), Spectrogram()
+    samples, block = room(phase, 8, ratio=40), gridfreq.hum_tracker(RATE)
+    block.draw_into(spectrogram)
+    run_stock(samples, block)
+    ridge = OFFSETS[spectrogram.decibels.argmax(axis=1)][4:56]
+    assert ridge == pytest.approx(offsets_of(phase, np.arange(4, 56)), abs=0.01)
+    spectrogram.add(np.array([1e6]), np.ones((1, len(OFFSETS))))
+    assert len(spectrogram.decibels) <= 1024
+    command("track", wav(samples, RATE), "--method", "hum", "--plot", tmp_path / "a.png")
+    assert imread(tmp_path / "a.png")[-250:-80, 150:900, :3].mean() < 0.5

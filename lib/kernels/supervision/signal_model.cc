@@ -148,7 +148,10 @@ bool SignalModel::learn(const PointSeries& points, const Spans& breaks) {
         measure_beat(points, breaks, chosen);
     const bool is_settled = is_enough && adopt(chosen);
     since_fit_ = {};
-    last_fit_due_ = is_settled ? points.centre(-longest_pause) : never;
+    // An interharmonic is predicted well even as it grows, so only a fit can follow it.
+    const bool has_beat =
+        square(beat_) > threshold::faint_beat * density_ * points.responses().report_noise();
+    last_fit_due_ = is_settled && !has_beat ? points.centre(-longest_pause) : never;
     next_fit_ = points.centre(-(is_settled ? long_pause : std::min(chosen.steps / 4, short_pause)));
     return is_enough;
 }

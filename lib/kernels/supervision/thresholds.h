@@ -111,6 +111,8 @@ constexpr double least_whiteness = 0.01;
 constexpr double same_noise = 2.2;
 /// Of the power that the model expects of its prediction errors. Under it, a new fit can wait.
 constexpr double usual_errors = 1.1;
+/// Of a report's noise power. With a stronger beat, it cannot.
+constexpr double faint_beat = 0.5;
 /// Points. Misfit for this long is no event, but the way the signal now is.
 constexpr int points_to_become_usual = 64;
 /// A rough spell is over after this many points whose prediction errors and noise density are under

@@ -1,6 +1,7 @@
 """The block that measures the grid from a microphone."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from gnuradio.gr.gateway import py_io_signature
 
 from .. import _native
 from ..checks import checked, require_choice, require_range, require_tolerance
+from ..hum.spectrogram import Spectrogram
 from ..hum.stream import HumStream
 from ..reports import EXTRA_STREAMS, REPORT_STREAMS, ZERO, Array, Instant, Reason, Status
 from ..runtime.python_block import python_block
@@ -78,6 +80,7 @@ class hum_tracker(python_block):
         self._origin, self._time = ZERO, 0.0  #: of the next sample, after the origin
         self._ratios, self._good = np.zeros(17), 0
         self._ready: list[Array] = []
+        self._spectrogram: Spectrogram | None = None
         self._next_time, self._is_finished = math.nan, False
         self._begin_stream()
 
@@ -85,6 +88,9 @@ class hum_tracker(python_block):
     def harmonics(self) -> dict[int, float]:
         ratios = (self._ratios + self._stream.ratios) / max(self._good, 1)
         return {int(k): 10 * math.log10(ratios[k]) for k in np.flatnonzero(ratios > 0.1)}
+
+    def draw_into(self, spectrogram: Spectrogram | None) -> None:
+        self._spectrogram = spectrogram
 
     def _begin_stream(self) -> None:
         nominals = [50, 60] if self.nominal is None else [int(self.nominal)]
@@ -161,7 +167,8 @@ class hum_tracker(python_block):
         lead = self._time - self._count / self._rate
         count = math.ceil((lead + until / clock - self._report_time(0)) * self._report_rate - 1e-6)
         times = self._report_time(np.arange(max(count, 0)))
-        rows = self._stream.reports((times - lead) * clock)
+        draw = partial(self._spectrogram.add, times) if self._spectrogram else None
+        rows = self._stream.reports((times - lead) * clock, draw)
         rows["time"], self._index = times, self._index + len(times)
         rows["frequency"] *= clock
         rows["uncertainty"] += self._rate_uncertainty * rows["frequency"]

@@ -22,6 +22,7 @@ class tracker_bank(_native.TrackerBank):
     channels : int
         Up to 4096.
     profile : {"measurement", "protection"}
+        Class M or class P.
     nominal, report_rate, phases, clip_level, tolerance, explain, hold_last_good
         As for `tracker`, and with its setters.
     """

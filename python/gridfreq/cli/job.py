@@ -12,6 +12,9 @@ import numpy as np
 
 from ..analysis import is_short, run_tracking
 from ..checks import InputError
+from ..hum.channel import clearness
+from ..hum.spectrogram import Spectrogram
+from ..hum.window import SHORTEST
 from ..records import PhasorSurvey
 from ..reports import STRETCH, Array, Instant, Status
 from ..sinks.log_file import LogFile
@@ -170,6 +173,8 @@ class Job:
         self.options, self.source, self._log, self._quiet = options, source, log, quiet
         self.summary = Summary(source.nominal)
         self.profile, self.stretches = "", np.empty(0, STRETCH)
+        is_drawn = options.plot and getattr(options, "method", "") == "hum"
+        self.spectrogram = Spectrogram() if is_drawn else None
         self.is_live = source.recording.live or options.realtime
         log.is_live = self.is_live
 
@@ -209,7 +214,7 @@ class Job:
         names = "method", "profile", "tolerance", "realtime", "hum_delay"
         chosen = {name: getattr(self.options, name) for name in names}
         number, self.profile, self.stretches = run_tracking(
-            self.source, writers, report_rate=report_rate, **chosen
+            self.source, writers, report_rate=report_rate, spectrogram=self.spectrogram, **chosen
         )
         return number
 
@@ -240,7 +245,12 @@ class Job:
             return
         recording, nominal = self.source.recording, self.source.nominal
         if getattr(self.options, "method", "") == "hum":
-            advice = "; giving --nominal may help" * (self.options.nominal is None)
+            if self.seconds < SHORTEST:
+                raise recording.error(
+                    f"too short: loud hum needs {SHORTEST} s, and faint hum 20 s or more"
+                )
+            advice = "; faint hum needs 20 s or more" * (self.seconds < 20)
+            advice += "; if only 300 Hz hums, give --nominal" * (self.options.nominal is None)
             raise recording.error(
                 f"no signal: found no hum of the mains in {self._channel_names()}{advice}"
             )
@@ -296,6 +306,9 @@ class Job:
                 "machine or an island, this may be another tone, a rectifier's ripple, or a wrong "
                 "--sample-rate or --nominal"
             )
+        orders = self.source.hum_harmonics
+        if orders and all(order * nominal % 300 == 0 for order in orders):
+            warn("both grids have the harmonics that it used, so they do not bear out --nominal")
         if gives_reports and summary.frequency.count and not summary.is_sure:
             warn(
                 f"no report is within the tolerance; their uncertainty is about "
@@ -343,6 +356,18 @@ class Job:
         return f"channel {names}" if self.source.phases == 1 else f"channels {names}"
 
 
+def _with_clearest_hum(source: Input, options: InputOptions) -> Input:
+    recording = source.recording
+    columns = [c for c in range(len(recording.channels))[:8] if c not in source.pulse_columns]
+    is_measurable = 280 <= source.sample_rate <= 1e6 and options.nominal in (None, *GRIDS)
+    if recording.live or len(columns) < 2 or not is_measurable:
+        return source
+    best = max(
+        columns, key=lambda c: clearness(recording.look([c]), source.sample_rate, options.nominal)
+    )
+    return Input(recording, options, [best])
+
+
 @contextmanager
 def open_job(options: argparse.Namespace, quiet: bool = False) -> Iterator[Job]:
     given = getattr(options, "method", [])
@@ -353,6 +378,8 @@ def open_job(options: argparse.Namespace, quiet: bool = False) -> Iterator[Job]:
     file = LogFile(options.output or "-", append=options.append, daily=options.daily)
     source = open_input(options.input, input_options(options))
     try:
+        if given == "hum" and options.channels is None:
+            source = _with_clearest_hum(source, input_options(options))
         yield Job(options, source, file, quiet)
     finally:
         source.recording.close()

@@ -15,6 +15,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             "a log of gridfreq track, a recording of the mains, or a table of times and frequencies"
         ),
     )
+    parser.add_argument(
+        "--log-zone",
+        metavar="ZONE",
+        help="of a table's times, if they give no offset: such as Europe/Berlin or +01:00",
+    )
+    parser.add_argument(
+        "--log-dates",
+        choices=("day-first", "month-first"),
+        help="the order in a table's dates, where 04/03/2026 leaves it in doubt",
+    )
     add_input(parser, positional=False)
     add_output(parser, log=False)
     parser.set_defaults(method="hum", profile="measurement", tolerance=None, hum_delay=60)

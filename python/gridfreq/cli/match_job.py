@@ -15,7 +15,8 @@ from ..sinks.plot import INK, new_figure, plain, save
 from ..sinks.tables import TEXT, Column
 from ..sinks.writer_sink import Collector
 from ..sources.formats.file import File
-from ..sources.formats.frequency_table import FrequencyTable
+from ..sources.formats.frequency_table import FrequencyTable, LogOptions
+from ..sources.formats.log_time import zone_named
 from ..sources.formats.report_log import LogSeries, ReportLog
 from ..sources.formats.text.encoding import is_text
 from ..sources.inputs import open_input
@@ -39,7 +40,7 @@ def _of_reports(rows: Array, origin: Instant) -> tuple[Array, Array]:
     )
 
 
-def _reference(name: str, nominal: float) -> Iterator[tuple[Array, Array]]:
+def _reference(name: str, nominal: float, options: LogOptions) -> Iterator[tuple[Array, Array]]:
     """Times, in Unix seconds if the time of day is known, and frequencies."""
     file = File(Path(name), name, None)
     if log := ReportLog.open(file.path):
@@ -47,7 +48,9 @@ def _reference(name: str, nominal: float) -> Iterator[tuple[Array, Array]]:
         for rows in series.blocks():  # an interval's time is its start
             yield _of_reports(rows, series.origin.plus(series.step / 2 * log.has_intervals))
     elif (
-        file.path.is_file() and is_text(file.head) and (table := FrequencyTable.open(file, nominal))
+        file.path.is_file()
+        and is_text(file.head)
+        and (table := FrequencyTable.open(file, nominal, options))
     ):
         yield from table.blocks()
     else:
@@ -100,6 +103,10 @@ def run_match(options: argparse.Namespace) -> int:
     require_apart(options.logs, [options.output, options.plot])
     if missing := [name for name in options.logs if not Path(name).is_file()]:
         raise InputError(f"{missing[0]}: is not a file")
+    zone_named(options.log_zone or "UTC")  # before the long work
+    log_options = LogOptions(
+        options.log_zone, options.log_dates and options.log_dates == "day-first"
+    )
     reports = Collector(FULL_REPORT)
     with open_job(options) as job:
         if (number := job.track([reports, job.summary], 1)) is not None:
@@ -119,7 +126,7 @@ def run_match(options: argparse.Namespace) -> int:
         job.source.recording.warn(f"may be cut near {cuts} s; match its parts with --from and --to")
     search = Search(hertz, clip["uncertainty"])
     for index, name in enumerate(options.logs):
-        search.through(index, each_second(_reference(name, nominal)))
+        search.through(index, each_second(_reference(name, nominal, log_options)))
 
     rows = []
     for rank, found in enumerate(search.candidates):
@@ -159,7 +166,8 @@ def run_match(options: argparse.Namespace) -> int:
             search,
             clip,
             hertz,
-            f"{Path(options.input).name}: {verdict.partition(':')[0]}",
+            f"{Path(options.input).name}: {verdict.partition(':')[0]}"
+            + (f" in {Path(rows[0][0]).name}" if not search.objection else ""),
             options.plot,
         )
     return int(bool(search.objection))

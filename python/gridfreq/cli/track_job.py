@@ -2,10 +2,12 @@
 
 import argparse
 from contextlib import ExitStack
+from functools import partial
 
 from ..checks import InputError
 from ..logic.intervals import Intervals
 from ..reports import ZERO, Array, Instant
+from ..sinks.hum_plot import draw_spectrogram
 from ..sinks.plot import plot_reports
 from ..sinks.tables import (
     INTERVAL_COLUMNS,
@@ -77,5 +79,8 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
         source.recording.warn(f"fills no interval of {options.interval:g} s, so there are no rows")
     job.warn_of_doubts(gives_reports=intervals is None)
     if options.plot:
-        plot_reports(trend, options.plot, job.title, source.channels[0].unit)
+        below = None
+        if job.spectrogram:
+            below = partial(draw_spectrogram, job.spectrogram, source.nominal, source.offset, trend)
+        plot_reports(trend, options.plot, job.title, source.channels[0].unit, draw_more=below)
     return job, signal_number

@@ -15,8 +15,11 @@ _LEAST_OVERLAP = 0.8  # of the clip's weight
 _APART = 10  # seconds between two candidates
 _CHUNK = 1 << 20  # seconds
 _KEPT = 5
+_DATED = 1e8  # seconds; smaller times count from a file's start
 # A match leaves no more than the clip's uncertainty allows, nor much of the clip's own motion.
 _MOST_MISFIT, _MOST_SHARE, _LEAST_LEAD = 0.9, 0.55, 1.4
+# By chance the best leads by the exponential of this over the clip's seconds, once in 100 searches.
+_CHANCE_SECONDS = 50
 
 
 class Candidate(NamedTuple):
@@ -25,10 +28,17 @@ class Candidate(NamedTuple):
     offset: float  #: Hz by which the clip is higher
     log: int
     overlay: Array  #: the log's values beside the clip's
+    roughness: float  #: Hz, RMS, of what the grid did between the log's values
 
 
-def each_second(blocks: Iterable[tuple[Array, Array]]) -> Iterator[tuple[int, Array]]:
-    """From times and values, in order: a first second and values from it on, NaN where none is."""
+class Piece(NamedTuple):
+    first: int  #: second
+    values: Array  #: one a second, NaN where there is none
+    roughness: float = 0
+
+
+def each_second(blocks: Iterable[tuple[Array, Array]]) -> Iterator[Piece]:
+    """From times and values, in order."""
     held = np.empty((2, 0))
     for block in blocks:
         held = np.hstack([held, block])
@@ -39,7 +49,7 @@ def each_second(blocks: Iterable[tuple[Array, Array]]) -> Iterator[tuple[int, Ar
     yield from _gridded(*held)
 
 
-def _gridded(times: Array, values: Array) -> Iterator[tuple[int, Array]]:
+def _gridded(times: Array, values: Array) -> Iterator[Piece]:
     times, values = times[np.isfinite(values)], values[np.isfinite(values)]
     if len(times) < 2:
         return
@@ -50,12 +60,16 @@ def _gridded(times: Array, values: Array) -> Iterator[tuple[int, Array]]:
         if step < 0.9:
             places = (np.rint(own) - first).astype(int)
             counts = np.bincount(places)
-            yield first, np.bincount(places, hertz) / np.where(counts, counts, np.nan)
+            yield Piece(first, np.bincount(places, hertz) / np.where(counts, counts, np.nan))
         else:
             seconds = np.arange(first, np.rint(own[-1]) + 1)
             is_far = np.interp(seconds, own, np.r_[0, np.diff(own)] > 2.5 * step) > 0
             is_far &= ~np.isin(seconds, np.rint(own))
-            yield first, np.where(is_far, np.nan, np.interp(seconds, own, hertz))
+            # A random walk strays from a chord by a sixth of a step's variance.
+            roughness = (
+                np.sqrt(np.mean(np.diff(hertz) ** 2) / 6) if step > 2 and len(own) > 1 else 0
+            )
+            yield Piece(first, np.where(is_far, np.nan, np.interp(seconds, own, hertz)), roughness)
 
 
 class Search:
@@ -73,24 +87,41 @@ class Search:
             self.doubt**2 * _INDEPENDENT / is_known.sum() / (_CLOCK_ERROR * self._centre) ** 2
         )
         self.candidates: list[Candidate] = []
+        self.seconds = int(is_known.sum())
+        self._ends: list[tuple[int, Piece, Piece]] = []  #: each log's first and last values
 
-    def through(self, log: int, pieces: Iterable[tuple[int, Array]]) -> None:
-        length = len(self._clip)
-        held, end = np.empty(0), -np.inf
-        for first, values in pieces:
-            if 0 <= first - end < length:
-                values, first = (
-                    np.r_[held, np.full(int(first - end), np.nan), values],
-                    int(end) - len(held),
-                )
-            margin = np.full(length // 4, np.nan)
-            self._scan(log, first - len(margin), np.r_[margin, values - self._centre, margin])
-            held, end = values[-length:], first + len(values)
+    def through(self, log: int, pieces: Iterable[Piece]) -> None:
+        length, head, tail = len(self._clip), None, None
+        for piece in pieces:
+            head = head or piece._replace(values=piece.values[:length].copy())
+            first, values, roughness = piece = self._joined(tail, piece) or piece
+            self._scan(log, piece)
+            tail = Piece(first + max(len(values) - length, 0), values[-length:].copy(), roughness)
+        if (
+            head and tail and head.first > _DATED
+        ):  # a recording may run past the end of a day's file
+            for other, its_head, its_tail in self._ends:
+                for owner, before, after in ((other, its_tail, head), (log, tail, its_head)):
+                    if joined := self._joined(before, after):
+                        self._scan(owner, joined)
+            self._ends.append((log, head, tail))
 
-    def _scan(self, log: int, first: int, values: Array) -> None:
+    def _joined(self, before: Piece | None, after: Piece) -> Piece | None:
+        if before is None:
+            return None
+        gap = after.first - before.first - len(before.values)
+        if not -2 <= gap < len(self._clip):
+            return None
+        values = np.r_[before.values, np.full(max(gap, 0), np.nan), after.values[max(-gap, 0) :]]
+        return Piece(before.first, values, after.roughness)
+
+    def _scan(self, log: int, piece: Piece) -> None:
         from scipy.ndimage import gaussian_filter1d
         from scipy.signal import oaconvolve
 
+        margin = np.full(len(self._clip) // 4, np.nan)
+        first, roughness = piece.first - len(margin), piece.roughness
+        values = np.r_[margin, piece.values - self._centre, margin]
         if len(values) < len(self._clip):
             return
         is_known = np.abs(values) < 3
@@ -127,6 +158,7 @@ class Search:
                     float(offsets[best]),
                     log,
                     overlay,
+                    roughness,
                 )
             )
             # The slopes of one minimum are no rival to it.
@@ -139,7 +171,7 @@ class Search:
             # Two logs may hold the same moment, if their times are those of the day.
             if all(
                 abs(candidate.time - other.time) > _APART
-                or (candidate.log != other.log and other.time < 1e8)
+                or (candidate.log != other.log and other.time < _DATED)
                 for other in kept
             ):
                 kept.append(candidate)
@@ -157,11 +189,22 @@ class Search:
         """Why the first candidate is no match; nothing if it is one."""
         if not self.candidates:
             return "no log covers as long a span, on this grid"
-        if self.candidates[0].rms > _MOST_MISFIT * self.doubt:
+        if self.candidates[0].rms > np.hypot(
+            _MOST_MISFIT * self.doubt, 1.5 * self.candidates[0].roughness
+        ):
             return "the best candidate differs by more than the recording's uncertainty"
         if self.candidates[0].rms > _MOST_SHARE * self.motion:
             return "the frequency moves too little in this recording to tell"
-        return "another candidate fits nearly as well" * (self.lead < _LEAST_LEAD)
+        if self.lead < _LEAST_LEAD:
+            return "another candidate fits nearly as well"
+        # A short log may lack the rivals that any long one has.
+        lead = min(
+            self.lead,
+            self.motion / self.candidates[0].rms if len(self.candidates) < _KEPT else np.inf,
+        )
+        if np.log(lead) < _CHANCE_SECONDS / self.seconds:
+            return f"in {self.seconds} s of hum, a fit as good as the best comes by chance"
+        return ""
 
 
 def _vertex(costs: Array, best: int) -> float:

@@ -13,7 +13,7 @@ _OVERLAP = 0.8  # neighbouring spectra share much of their evidence
 _USUAL_OFFSET = 0.07  # Hz; grids stay near nominal
 
 
-def _heights(bands: Array, orders: Array, offsets: Array) -> Array:
+def heights_of(bands: Array, orders: Array, offsets: Array) -> Array:
     """By order, second and offset: power over the band's floor."""
     from scipy import fft, ndimage, signal
 
@@ -54,9 +54,11 @@ def candidate_paths(
     bands: Array, orders: Array, low: float, high: float, past: Array | None = None
 ) -> list[Array]:
     """Offsets from nominal in Hz. Beside the best comes the best without its loudest line, which
-    may be a machine's. All begin along `past`, a value a second."""
+    may be a machine's; and far from nominal or the past, the best without any of its lines. All
+    begin along
+    `past`, a value a second."""
     offsets = np.arange(low, high + STEP / 2, STEP)
-    heights = _heights(bands, orders, offsets)
+    heights = heights_of(bands, orders, offsets)
     prior = (-0.25 * np.log1p((offsets / _USUAL_OFFSET) ** 2)).astype(np.float32)
     if past is not None:
         prior = np.tile(prior, (heights.shape[1], 1))
@@ -86,15 +88,21 @@ def candidate_paths(
         _best_paths(np.array([weighted(ratios_along(path)) for path in _distinct(first)]))
     )
     ranked = _distinct(sorted(second, key=support, reverse=True))
-    loudest = np.argmax(ratios_along(ranked[0]))
-    is_on_line = (
-        np.abs(np.arange(len(offsets)) - ranked[0][:, None]) * STEP * orders[loudest] < 0.16
+    others = []
+    is_far = (
+        abs(np.median(offsets[ranked[0][-30:]]) - (0 if past is None else past[-1])) > _USUAL_OFFSET
     )
-    is_on_line[: 0 if past is None else len(past)] = False
-    evidence[loudest][is_on_line] = np.median(evidence[loudest])
-    (other,) = _best_paths(weighted(np.full(len(orders), 2.0))[None])
-    (other,) = _best_paths(weighted(ratios_along(other))[None])
-    return [offsets[path] for path in _distinct([ranked[0], other, *ranked[1:]])[:3]]
+    by_loudness = np.argsort(-ratios_along(ranked[0]))
+    for lines in [by_loudness[:1], by_loudness][: 1 + bool(is_far)]:
+        for line in lines:
+            is_on_line = (
+                np.abs(np.arange(len(offsets)) - ranked[0][:, None]) * STEP * orders[line] < 0.16
+            )
+            is_on_line[: 0 if past is None else len(past)] = False
+            evidence[line][is_on_line] = np.median(evidence[line])
+        (other,) = _best_paths(weighted(np.full(len(orders), 2.0))[None])
+        others.append(_best_paths(weighted(ratios_along(other))[None])[0])
+    return [offsets[path] for path in _distinct([ranked[0], *others, *ranked[1:]])[:3]]
 
 
 def _distinct(paths: list[Array]) -> list[Array]:

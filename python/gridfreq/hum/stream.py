@@ -1,17 +1,17 @@
 """Hum in a stream of any length: windows that overlap, each of which reports on its middle."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..checks import require_range
 from ..reports import FULL_REPORT, Array, Reason, Status
 from .bands import BAND_RATE, MOST_ORDERS, Bands, orders_within
-from .window import Window
+from .spectrogram import OFFSETS
+from .window import SHORTEST, Window
 
 _WINDOW = 120  # seconds
-_SHORTEST = 4  # seconds
 _CLEAR_LEAD = 1.3  # of one grid's evidence over the other's
 
 
@@ -33,6 +33,7 @@ class HumStream:
         self._tolerance = tolerance
         self._past = np.empty(0), np.empty(0)  #: the times and offsets of the latest good reports
         self._missing: set[int] = set()
+        self._machines: dict[int | None, float] = {}  #: by nominal, the offset of the last one seen
         self.nominal = nominals[0] if len(nominals) == 1 else None
         self.ratios = np.zeros(MOST_ORDERS + 1)  #: by order, summed over the good reports
 
@@ -63,11 +64,14 @@ class HumStream:
         self._known += bands.shape[1] // BAND_RATE
 
     def _window(self, start: int) -> Window | None:
-        if self._held.shape[1] < _SHORTEST * BAND_RATE:
+        if self._held.shape[1] < SHORTEST * BAND_RATE:
             return None
 
         def of(nominal: int, past: Array | None, is_wide: bool = False) -> Window:
-            return Window(self._held[self._rows[nominal]], self._orders[nominal], past, is_wide)
+            window = Window(self._held[self._rows[nominal]], self._orders[nominal], past, is_wide)
+            if window.machines:
+                self._machines[nominal] = window.machines[0]
+            return window
 
         if self.nominal is None:
             windows = {nominal: of(nominal, None) for nominal in self._orders}
@@ -82,9 +86,9 @@ class HumStream:
             self.nominal = best
             return windows[best]
         times, offsets = self._past
-        if len(times) < _SHORTEST or times[-1] - start < 2 * _SHORTEST:
+        if len(times) < SHORTEST or times[-1] - start < 2 * SHORTEST:
             return of(self.nominal, None)
-        past = np.interp(np.arange(start, times[-1] - _SHORTEST), times, offsets)
+        past = np.interp(np.arange(start, times[-1] - SHORTEST), times, offsets)
         window = of(self.nominal, past)
         window = of(self.nominal, past, is_wide=True) if window.is_cramped else window
         if window.is_grid and window.is_series:
@@ -92,10 +96,17 @@ class HumStream:
         free = of(self.nominal, None)  # what was followed may have been a machine
         return free if not window.is_grid or free.merit > 1.3 * window.merit else window
 
-    def reports(self, times: Array) -> Array:
+    def reports(self, times: Array, draw: Callable[[Array], None] | None = None) -> Array:
+        """`draw` gets the spectra at these times, if there are any."""
         start = self._known - self._held.shape[1] // BAND_RATE
         if window := self._window(start):
             rows = window.reports(times - start, self._tolerance)
+            if draw:
+                draw(window.spectra(times - start, OFFSETS))
+            machine = self._machines.get(self.nominal, np.inf)
+            on_it = (rows["status"] == 0) & (np.abs(rows["frequency"] - machine) < abs(machine) / 3)
+            rows["status"][on_it], rows["reason"][on_it] = Status.UNCERTAIN, Reason.MISFIT
+            rows["uncertainty"][on_it] += abs(machine) + self._tolerance
             rows["frequency"] += self.nominal
             self.ratios[window.fit.orders] += window.fit.ratios * np.count_nonzero(
                 rows["status"] == 0

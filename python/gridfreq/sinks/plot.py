@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -206,16 +206,23 @@ def plot_reports(
     unit: str = "",
     relay: Relay | None = None,
     events: Sequence[Event] = (),
+    draw_more: Callable[[Any], None] | None = None,
 ) -> None:
-    """Frequency in its band of uncertainty, ROCOF and magnitude, with flagged spans shaded."""
+    """Frequency in its band of uncertainty, ROCOF and magnitude, with flagged spans shaded.
+
+    `draw_more` gets a panel below them.
+    """
     labels = {
         "frequency": "frequency (Hz)",
         "rocof": "ROCOF (Hz/s)",
         "magnitude": f"magnitude ({plain(unit)} RMS)" if unit else "magnitude (RMS)",
     }
     shown = [f for f in labels if f == "frequency" or np.isfinite(trend.buckets[f"{f}_low"]).any()]
-    ratios = {"height_ratios": [2] + [1] * (len(shown) - 1)}
-    figure, axes = new_figure(title, len(shown), sharex=True, gridspec_kw=ratios)
+    ratios = {"height_ratios": [2] + [1] * (len(shown) - 1) + [2] * (more := bool(draw_more))}
+    figure, every = new_figure(
+        title, len(shown) + more, height=6.5 + 2 * more, sharex=True, gridspec_kw=ratios
+    )
+    axes = every[: len(shown)]
     seconds, time_label = time_scale(trend)
     for axis, field in zip(axes, shown, strict=True):
         draw_field(axis, trend, field, seconds)
@@ -225,7 +232,9 @@ def plot_reports(
     if relay is not None:
         _draw_relay(dict(zip(shown, axes, strict=True)), relay, events, seconds)
     shade_flags(axes, trend, seconds)
-    axes[-1].set_xlabel(time_label)
+    if draw_more:
+        draw_more(every[-1])
+    every[-1].set_xlabel(time_label)
     save(figure, path)
 
 
