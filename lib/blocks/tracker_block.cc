@@ -66,6 +66,14 @@ void TrackerBlock::skip(int64_t samples) {
     tracker_->skip(samples);
 }
 
+void TrackerBlock::measure(const float* const* phases, size_t count,
+                           const std::function<void(const Report&)>& take) {
+    std::lock_guard lock(mutex_);
+    tracker_->process(phases, count);
+    for (auto& reports = tracker_->reports; !reports.empty(); reports.pop_front())
+        take(reports.front());
+}
+
 bool TrackerBlock::start() {
     TrackingBlock::start();
     std::lock_guard lock(mutex_);

@@ -12,6 +12,23 @@
 
 using namespace gridfreq;
 
+namespace {
+
+/// FULL_REPORT in reports.py, with the precision of the block's outputs.
+struct __attribute__((packed)) Row {
+    Row(const Report& r, double rate)
+        : time(r.index / rate), frequency(float(r.frequency)), rocof(float(r.rocof)),
+          magnitude(float(r.magnitude)), angle(float(r.angle)), status(r.status),
+          uncertainty(float(r.uncertainty)), reason(r.reason) {}
+
+    double time, frequency, rocof, magnitude, angle;
+    uint8_t status;
+    double uncertainty;
+    Reason reason;
+};
+
+} // namespace
+
 void bind_tracking(py::module& module) {
     module.def("vector_bits", [] { return vector_bits; });
     module.def("default_tolerance", &default_tolerance);
@@ -68,6 +85,25 @@ void bind_tracking(py::module& module) {
                 return rows;
             },
             without_gil())
+        .def("_measure",
+             [](TrackerBlock& block,
+                py::array_t<float, py::array::c_style | py::array::forcecast> by_phase) {
+                 if (by_phase.ndim() != 2 ||
+                     by_phase.shape(0) != block.input_signature()->min_streams())
+                     throw std::invalid_argument("it takes a row of samples for each phase");
+                 std::vector<const float*> phases;
+                 for (py::ssize_t phase = 0; phase < by_phase.shape(0); ++phase)
+                     phases.push_back(by_phase.data() + phase * by_phase.shape(1));
+                 std::vector<Row> rows;
+                 {
+                     py::gil_scoped_release others_may_run;
+                     block.measure(phases.data(), by_phase.shape(1), [&](const Report& r) {
+                         rows.emplace_back(r, block.role->output_rate);
+                     });
+                 }
+                 return py::bytes(reinterpret_cast<const char*>(rows.data()),
+                                  rows.size() * sizeof(Row));
+             })
         .def("_skip", &TrackerBlock::skip);
     block_class<TrackerBankBlock, TrackerBlock>(module, "TrackerBank")
         .def(py::init<const TrackerSettings&, int, bool>());

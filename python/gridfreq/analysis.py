@@ -14,7 +14,7 @@ from .hum.spectrogram import Spectrogram
 from .logic.spectrum_fit import fit_spectra
 from .methods import HUM, Unnamed
 from .methods.chains import report_block
-from .reports import EXTRA_STREAMS, FULL_REPORT, STRETCH, Array, Instant, has_measured
+from .reports import EXTRA_STREAMS, FULL_REPORT, STRETCH, ZERO, Array, Instant, has_measured
 from .runtime.flowgraph import connect_ports, run
 from .sinks.writer_sink import Collector, Writer, close_all, writer_sink
 from .sources.chunks import Chunk, chunk_source
@@ -153,6 +153,15 @@ def run_tracking(
     )
     if source.squares and source.squares[0].pulses_a_cycle == 2:
         source.recording.warn("it has a pulse each half cycle; taking those for zero crossings")
+    is_plain = not (source.squares or realtime) and source.sample_rate <= _FASTEST
+    if (
+        method == "tracker"
+        and profile != "record"
+        and source.recording.kind == "array"
+        and is_plain
+    ):
+        _measure_in_place(source, block, writers)
+        return Tracking(None, profile, np.empty(0, STRETCH))
     number = _run(source, block, writers, realtime, source.squares, optional=tuple(EXTRA_STREAMS))
     stretches = block.stretches() if method == "tracker" else np.empty(0, STRETCH)
     for times in (
@@ -163,6 +172,18 @@ def run_tracking(
     ):
         times += source.offset
     return Tracking(number, profile if method == "tracker" else "", stretches)
+
+
+def _measure_in_place(source: Input, block: Any, writers: Sequence[Writer]) -> None:
+    """Copying an array into a flowgraph's buffers would cost as much as tracking it."""
+    parts: list[bytes] = []
+    for chunk in source.chunks():
+        with np.errstate(over="ignore"):
+            parts.append(block._measure(np.ascontiguousarray(chunk.samples.T, np.float32)))
+    rows = np.frombuffer(b"".join(parts), FULL_REPORT)
+    for writer in writers:
+        writer.write(rows, ZERO)
+    close_all(writers)
 
 
 def _run_hum(

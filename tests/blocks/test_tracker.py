@@ -339,3 +339,15 @@ def test_a_step_in_frequency_is_followed_and_only_in_doubt_near_its_instant(step
         assert np.count_nonzero(reports["status"] == Status.DISTURBED) <= 1
         assert (error < 2 * reports["uncertainty"])[reports["status"] != Status.DISTURBED].all()
         assert error[reports["time"] > 1.7].max() < 1e-3
+
+
+@pytest.mark.parametrize("phases", [1, 3])
+def test_track_gives_what_the_block_does(phases):
+    samples = tone(50.3, 4800, 2, phases=phases)
+    samples[4000:4100] = np.nan
+    reports = gridfreq.track(samples, 4800, report_rate=25, uncertainty=True, explain=True)
+    block = gridfreq.tracker(4800, phases=phases, report_rate=25, explain=True)
+    fields = "frequency", "rocof", "magnitude", "angle", "status", "uncertainty", "reason"
+    for field, stream in zip(fields, run_stock(samples, block)[0], strict=True):
+        np.testing.assert_array_equal(reports[field], stream)
+    assert reports["time"] == pytest.approx(np.arange(len(reports)) / 25)

@@ -18,6 +18,9 @@ public:
     double latency();
     std::vector<Stretch> stretches();
     void skip(int64_t samples);
+    /// Outside a flowgraph: takes real samples where they lie, and hands on the reports.
+    void measure(const float* const* phases, size_t count,
+                 const std::function<void(const Report&)>& take);
     /// Nothing is the default.
     void set_tolerance(std::optional<double> hertz);
     /// Whether the first four outputs give their last good value in place of NaN.

@@ -26,8 +26,11 @@ private:
                 };
                 for (int n = done; n < done + run; ++n)
                     hertz[n] = scale * turn(circle(z[n - 1]), circle(z[n]));
+                double sum = 0; // of floats, so it is exact in any order
+#pragma omp simd reduction(+ : sum)
                 for (int n = done; n < done + run; ++n)
-                    sum_ += hertz[n];
+                    sum += hertz[n];
+                sum_ += sum;
                 done += run;
                 if ((summed_ += run) == per_cycle_)
                     update_gains();
