@@ -20,16 +20,22 @@ double small_angle(Complex z) {
 template <typename W>
 std::array<Complex, 2> apply(const float* cosine, const float* sine, int length, const float* first,
                              const float* second) {
-    typename W::Floats sums[4] = {};
-    for (int k = 0; k < length; k += W::floats) {
-        const auto c = W::load(cosine + k), s = W::load(sine + k);
-        const auto x = W::load(first + k), y = W::load(second + k);
-        sums[0] += c * x;
-        sums[1] += s * x;
-        sums[2] += c * y;
-        sums[3] += s * y;
+    constexpr int parts = W::floats < most_lanes ? 2 : 1;
+    typename W::Floats sums[parts][4] = {};
+    for (int start = 0; start < length; start += parts * W::floats) {
+        for (int part = 0, k = start; part < parts; ++part, k += W::floats) {
+            const auto c = W::load(cosine + k), s = W::load(sine + k);
+            const auto x = W::load(first + k), y = W::load(second + k);
+            sums[part][0] += c * x;
+            sums[part][1] += s * x;
+            sums[part][2] += c * y;
+            sums[part][3] += s * y;
+        }
     }
-    return {Complex(W::sum(sums[0]), W::sum(sums[1])), Complex(W::sum(sums[2]), W::sum(sums[3]))};
+    const auto total = [&](int n) {
+        return W::sum(parts > 1 ? sums[0][n] + sums[parts - 1][n] : sums[0][n]);
+    };
+    return {Complex(total(0), total(1)), Complex(total(2), total(3))};
 }
 
 } // namespace

@@ -24,6 +24,7 @@ public:
         T* const store = values_.data();
         for (int done = 0; done < count;) {
             const int run = std::min(count - done, length_ - filled_);
+#pragma GCC unroll 4
             for (int n = 0; n < run; ++n) {
                 const T value = values[done + n];
                 head += value;
@@ -34,8 +35,10 @@ public:
             filled_ += run;
             if (filled_ == length_) {
                 T tail = head = T();
-                for (; filled_ > 0; --filled_)
-                    store[filled_ - 1] = tail += store[filled_ - 1];
+#pragma GCC unroll 4
+                for (int n = length_ - 1; n >= 0; --n)
+                    store[n] = tail += store[n];
+                filled_ = 0;
             }
         }
         head_ = head;

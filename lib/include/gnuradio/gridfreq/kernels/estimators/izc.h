@@ -19,10 +19,15 @@ private:
     static constexpr int longest_period = 6; // nominal cycles
 
     void estimate(const Complex* z, float* hertz, int count) override {
+        const int oldest = longest_period * per_cycle_ / 2;
         for (int n = 0; n < count; ++n) {
+            // Most samples change nothing.
+            const int from = n, stop = std::min(count - 1, n + oldest - age_);
+            for (const float held = hertz_; n < stop && z[n - 1].imag() * z[n].imag() > 0; ++n)
+                hertz[n] = held;
+            age_ += n - from;
             const double before = z[n - 1].imag(), after = z[n].imag();
-            if (!(std::abs(before) + std::abs(after) > 0) ||
-                ++age_ > longest_period * per_cycle_ / 2)
+            if (!(std::abs(before) + std::abs(after) > 0) || ++age_ > oldest)
                 forget();
             else if ((before < 0) != (after < 0))
                 cross(before, after);
