@@ -176,13 +176,11 @@ def run_tracking(
 
 def _measure_in_place(source: Input, block: Any, writers: Sequence[Writer]) -> None:
     """Copying an array into a flowgraph's buffers would cost as much as tracking it."""
-    parts: list[bytes] = []
     for chunk in source.chunks():
         with np.errstate(over="ignore"):
-            parts.append(block._measure(np.ascontiguousarray(chunk.samples.T, np.float32)))
-    rows = np.frombuffer(b"".join(parts), FULL_REPORT)
-    for writer in writers:
-        writer.write(rows, ZERO)
+            rows = block._measure(np.ascontiguousarray(chunk.samples.T, np.float32))
+        for writer in writers:
+            writer.write(np.frombuffer(rows, FULL_REPORT), ZERO)
     close_all(writers)
 
 

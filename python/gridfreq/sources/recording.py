@@ -139,8 +139,9 @@ class ArrayRecording(Recording):
         self._samples = samples
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
-        for start in range(0, len(self._samples), CHUNK_VALUES):
-            yield Chunk(pick(self._samples[start : start + CHUNK_VALUES], columns))
+        size = 4 * CHUNK_VALUES  # these are views, and cost nothing
+        for start in range(0, len(self._samples), size):
+            yield Chunk(pick(self._samples[start : start + size], columns))
 
 
 def pick(samples: Array, columns: Sequence[int]) -> Array:
