@@ -11,7 +11,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 from gnuradio import gr, gridfreq
-from gnuradio.gridfreq.sources.live.clock import LossWatch
+from gnuradio.gridfreq.sources.live.losses import LossWatch
 from helpers import column, command, table, tone
 from live_rig import feed, message, rows_in, running, wait_for
 
@@ -80,15 +80,32 @@ def test_a_live_run_moves_the_old_log_aside(wav, tmp_path):
     assert [path.read_text() for path in tmp_path.glob("log-until-*.csv")] == ["last year"]
 
 
-@pytest.mark.parametrize("is_lost", [True, False])
-def test_late_samples_are_a_loss_only_if_they_stay_late(is_lost):
+@pytest.mark.parametrize(
+    ("lag", "losses"),
+    [
+        (lambda t: 0.3 * (t > 10), [995]),
+        (lambda t: 0.3 * (t > 10) + 0.1 * (t > 10.5), [995, 1044]),
+        (lambda t: 0.3 * (t > 10) + np.interp(t, [10, 10.001, 12], [0, 1, 0]), [995]),
+        (lambda t: np.where((t > 10) & (t < 14), 14 - t, 0), []),
+        (lambda t: np.interp(t, [10, 11, 12.5], [0, 1, 0]), []),
+        (lambda t: np.interp(t, [10, 10.001, 13], [0, 1, 0]), []),
+    ],
+    ids=["loss", "two losses", "loss in a stall", "stall", "falling behind", "slow to catch up"],
+)
+def test_late_samples_are_a_loss_only_if_they_stay_late(lag, losses):
     watch, passed = LossWatch(1000), []
     due = 0.01005 * np.arange(1, 3001)  # by a clock that is 0.5 % slow
-    arrivals = due + 0.3 * (due > 10) if is_lost else np.where((due > 10) & (due < 14), 14, due)
-    for index, arrived in enumerate(arrivals):
+    for index, arrived in enumerate(due + lag(due)):
         passed += watch.add((np.full(10, index), False, arrived))
     assert [samples[0] for samples, *_ in passed] == list(range(3000))
-    assert [samples[0] for samples, lost, _ in passed if lost] == [995] * is_lost
+    assert [samples[0] for samples, lost, _ in passed if lost] == losses
+
+
+def test_a_stream_that_keeps_losing_samples_is_held_for_four_seconds_at_most():
+    watch, passed = LossWatch(1000), 0
+    for index in range(1000):
+        passed += len(watch.add((np.zeros(10), False, 0.04 * index)))
+        assert index - passed <= 101
 
 
 def test_samples_lost_from_a_pipe_are_a_gap_and_an_outage_is_told_at_once(tmp_path):

@@ -31,7 +31,8 @@ def sources(seconds):
         "recording": [("gridfreq_recording_source", {"path": "mains.wav"})],
         "card": [
             ("gridfreq_sound_card_source", {"device": "fake"}),
-            ("blocks_head", {**FLOAT, "num_items": RATE * seconds}),
+            # Longer, since a reader that a hundred threads starve for long may report a gap.
+            ("blocks_head", {**FLOAT, "num_items": 2 * RATE * seconds}),
         ],
         "wav": [("blocks_wavfile_source", {"file": "mains.wav", "repeat": False})],
         "raw": [("blocks_file_source", {**FLOAT, "file": "mains.f32", "repeat": False})],

@@ -11,8 +11,6 @@ _BUCKETS_KEPT = 360  # an hour: a crystal drifts with the room's temperature
 _BUCKETS_NEEDED = 6
 _SMALLEST_LOSS = 0.0005  # seconds
 _LARGEST_PPM = 2000
-_LEAST_SILENT_LOSS, _PATIENCE = 0.02, 1  # seconds
-_MOST_DRIFT = 0.01  # of a clock, as a share
 _SLEW_LIMIT = 0.05  # seconds of error that are slewed away; more is a jump
 
 
@@ -122,47 +120,3 @@ class Stamper:
         # Under half a sample, a new time is taken as a correction and not as a gap.
         largest = min(0.4 / self._rate, 2e-5)
         return float(np.clip(error, -largest, largest)) if abs(error) > 1e-4 else 0
-
-
-Buffer = tuple[
-    Array, bool, float
-]  #: samples, whether some were lost before them, and their arrival
-
-
-class LossWatch:
-    """Finds samples that were lost with no word of it: all later ones then come late.
-
-    A delay looks the same until the stream catches up, so late buffers wait for the verdict.
-    """
-
-    def __init__(self, sample_rate: float) -> None:
-        self._rate, self._count = sample_rate, 0
-        self._first: float | None = None
-        self._usual = np.inf  #: the lag of arrivals behind the count of samples
-        self._late: list[tuple[Buffer, float]] = []
-
-    def add(self, buffer: Buffer) -> list[Buffer]:
-        samples, after_loss, arrived = buffer
-        self._count += len(samples)
-        lag = arrived - self._count / self._rate
-        self._first = lag if self._first is None else self._first
-        if after_loss:
-            released, self._usual = self.flush(), lag
-            return [*released, buffer]
-        # What comes faster than real time is a file, whose arrival says nothing.
-        if (
-            lag < self._usual + _LEAST_SILENT_LOSS
-            or lag < self._first - 1 - 0.02 * self._count / self._rate
-        ):
-            self._usual = min(lag, self._usual + _MOST_DRIFT * len(samples) / self._rate)
-            return [*self.flush(), buffer]
-        self._late.append((buffer, lag))
-        (first, _, since), first_lag = self._late[0]
-        if arrived - since < _PATIENCE or len(self._late) < 3:
-            return []
-        self._usual = min(lag for _, lag in self._late)
-        return [(first, True, since - first_lag + self._usual), *self.flush()[1:]]
-
-    def flush(self) -> list[Buffer]:
-        late, self._late = self._late, []
-        return [buffer for buffer, _ in late]

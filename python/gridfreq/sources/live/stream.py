@@ -13,7 +13,8 @@ from ...checks import InputError
 from ...reports import Array
 from ..chunks import Chunk
 from ..recording import Recording, log, pick
-from .clock import Buffer, LossWatch, Stamper
+from .clock import Stamper
+from .losses import Buffer, LossWatch
 
 _PREVIEW_SECONDS = 5
 _PREVIEW_BYTES = 64 << 20
