@@ -16,7 +16,7 @@ from ..reports import ZERO, with_extras
 from ..sinks.log_file import LogFile
 from ..sinks.tables import TEXT, UNCERTAINTY, Column, TableWriter
 from ..sources.formats.catalogue import FOLDER_SUFFIXES, files_of, is_for_a_batch
-from .job import input_options
+from .input_options import input_options
 from .terminal import progress_bar, say
 from .track_job import track_one
 from .workers import Outcomes, connect, cores, in_processes, on_cluster

@@ -39,6 +39,7 @@ def run(options: argparse.Namespace) -> int:
     from ..sinks.plot import plot_overlay
     from ..sinks.summary import Summary
     from ..sinks.tables import TEXT, Column
+    from .diagnosis import require_signal
     from .job import open_job
 
     formats = {
@@ -81,7 +82,7 @@ def run(options: argparse.Namespace) -> int:
             job.profile = job.profile or profile
             if number is not None:
                 return job.exit_code(number)
-            job.require_signal(None)
+            require_signal(job, None)
             if reference.frequency.count == 0:
                 raise source.recording.error(
                     "the tracker has no report within the tolerance to compare with; "

@@ -92,7 +92,7 @@ def run(options: argparse.Namespace) -> int:
     from ..conformance.setup import Result, Setup
     from ..conformance.storm import storm_results
     from ..sinks.log_file import require_writable
-    from .job import require_apart
+    from .outputs import require_apart
 
     name = options.function or options.block or options.method
     require_apart([name.rpartition(":")[0] or "-"], [options.json, options.html])

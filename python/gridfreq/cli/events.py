@@ -47,6 +47,7 @@ def run(options: argparse.Namespace) -> int:
     from ..sinks.event_log import CAUSE, EVENT_COLUMNS, EventLog
     from ..sinks.plot import plot_reports
     from ..sinks.trend import ReportTrend
+    from .diagnosis import require_signal, warn_of_doubts
     from .job import open_job
 
     with open_job(options) as job:
@@ -65,8 +66,8 @@ def run(options: argparse.Namespace) -> int:
         table, trend = job.table(EVENT_COLUMNS, [CAUSE] * options.explain), ReportTrend()
         log = EventLog(relay, report_rate, table, options.block_below is None, job.is_live)
         signal_number = job.track([*job.writers(log), *[trend] * bool(options.plot)], report_rate)
-    job.require_signal(signal_number)
-    job.warn_of_doubts()
+    require_signal(job, signal_number)
+    warn_of_doubts(job)
     counts = ", ".join(f"{count} {event}" for event, count in log.counts.items())
     for line in (
         *job.heading(),

@@ -30,6 +30,7 @@ def run(options: argparse.Namespace) -> int:
     from ..checks import require_count
     from ..sinks.spectrum_plot import SpectrumSummary, plot_spectra
     from ..sinks.tables import spectrum_columns
+    from .diagnosis import require_signal
     from .job import open_job
 
     orders = require_count("--orders", options.orders, 1, MAX_ORDERS)
@@ -44,7 +45,7 @@ def run(options: argparse.Namespace) -> int:
             orders=options.orders,
             realtime=options.realtime,
         )
-    job.require_signal(signal_number)
+    require_signal(job, signal_number)
     for line in (*job.heading(), *job.summary.lines("spectra")):
         say(line)
     if job.summary.frequency.count:

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..sources.inputs import open_input
-    from .job import input_options
+    from .input_options import input_options
 
     source = open_input(options.input, input_options(options))
     with closing(source.recording) as recording:

@@ -21,7 +21,9 @@ from ..sources.formats.report_log import LogSeries, ReportLog
 from ..sources.formats.text.encoding import is_text
 from ..sources.inputs import open_input
 from ..sources.selection import InputOptions
-from .job import open_job, require_apart
+from .diagnosis import require_signal
+from .job import open_job
+from .outputs import require_apart
 from .terminal import say
 
 _FORMATS = {
@@ -111,7 +113,7 @@ def run_match(options: argparse.Namespace) -> int:
     with open_job(options) as job:
         if (number := job.track([reports, job.summary], 1)) is not None:
             return 128 + number
-    job.require_signal(None)
+    require_signal(job, None)
     clip, nominal = reports.rows, job.source.nominal
     hertz = np.where(clip["status"] == 0, clip["frequency"], np.nan)
     if (count := np.isfinite(hertz).sum()) < FEWEST_SECONDS:

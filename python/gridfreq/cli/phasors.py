@@ -22,6 +22,7 @@ def run(options: argparse.Namespace) -> int:
 
     from ..records import PhasorSurvey
     from ..sinks.tables import FREQUENCY, MAGNITUDE, STATUS, TEXT, TIME, Column
+    from .diagnosis import require_signal
     from .job import open_job
 
     name, unit = Column("channel", "channel", TEXT), Column("unit", "unit", TEXT)
@@ -30,7 +31,7 @@ def run(options: argparse.Namespace) -> int:
     with open_job(options) as job:
         survey = PhasorSurvey(job.source, options.report_rate, options.tolerance)
         job.adopt(survey)
-        job.require_signal(survey.signal_number)
+        require_signal(job, survey.signal_number)
         with closing(job.table(columns)) as table:
             for instants, phasors, status in survey.blocks():
                 rows = np.empty(phasors.shape, row)

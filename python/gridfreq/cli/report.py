@@ -24,7 +24,9 @@ def run(options: argparse.Namespace) -> int:
     from ..page.of_record import record_page, survey_for_page
     from ..sinks.log_file import LogFile
     from ..sources.formats.report_log import LogSeries, ReportLog
-    from .job import open_job, require_apart, warn_of_name
+    from .diagnosis import warn_of_doubts
+    from .job import open_job
+    from .outputs import require_apart, warn_of_name
 
     def save(page: str) -> None:
         file.write("", page, None)
@@ -54,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
         job.adopt(survey)
         if not job.summary.frequency.count:
             job.source.recording.warn("found no steady mains in it")
-        job.warn_of_doubts()
+        warn_of_doubts(job)
         page = record_page(job.source, survey)
     for line in (*job.heading(), *job.results()):
         say(line)

@@ -17,6 +17,7 @@ from ..sinks.tables import (
 )
 from ..sinks.trend import ReportTrend
 from ..sinks.writer_sink import Writer
+from .diagnosis import require_signal, warn_of_doubts
 from .job import Job, open_job
 from .options import report_rate_of
 from .serving import Turned, served
@@ -74,10 +75,10 @@ def track_one(options: argparse.Namespace, quiet: bool = False) -> tuple[Job, in
             writers = [Turned(options.phase_offset, writers)]
         signal_number = job.track(writers, report_rate)
 
-    job.require_signal(signal_number)
+    require_signal(job, signal_number)
     if intervals is not None and intervals.count == 0:
         source.recording.warn(f"fills no interval of {options.interval:g} s, so there are no rows")
-    job.warn_of_doubts(gives_reports=intervals is None)
+    warn_of_doubts(job, gives_reports=intervals is None)
     if options.plot:
         below = None
         if job.spectrogram:
