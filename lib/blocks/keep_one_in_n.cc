@@ -12,7 +12,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr int most_waits = 1000;
+constexpr int most_counts = 1000;
 
 std::mutex mutex;
 std::map<long, int64_t> counted; // by block
@@ -36,11 +36,11 @@ void count_decimation(gr::block& block) {
     const double known = std::round(1 / ratio_of(block));
     const auto counters = [&] { return std::pair(block.nitems_read(0), block.nitems_written(0)); };
     double lowest = 1, highest = 1;
-    for (int wait = 0; wait < most_waits; ++wait) {
+    for (int wait = 0; wait < most_counts; ++wait) {
         // It counts its input before its output, so the two agree only while it rests.
         const auto [read, written] = counters();
         std::this_thread::sleep_for(2ms);
-        if (counters() != std::pair(read, written) && wait < most_waits - 1)
+        if (counters() != std::pair(read, written) && wait < most_counts - 1)
             continue;
         lowest = std::floor(read / (written + 1.0)) + 1;
         highest = std::max(lowest, written > 1 ? std::floor((read - 1) / (written - 1.0)) : read);

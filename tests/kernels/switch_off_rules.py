@@ -17,7 +17,7 @@ periodic highest_frequency hidden_fundamental hidden_fundamental_near_nominal mo
 most_peak_over_quietest loud_residual gross_break broken_repetition certain_break
 largest_amplitude_bend largest_corner strongest_interferer
 bent_tone points_to_become_usual strong_score many_events most_cost_over_excursion most_widening
-most_mistuning sharpest_bend measurement_jump_cost certain_score
+most_mistuning sharpest_bend measurement_jump_cost certain_score usual_errors faint_beat
 """
 #: A threshold is off at zero, but for these.
 OFF = {

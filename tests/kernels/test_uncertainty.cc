@@ -78,6 +78,33 @@ TEST_CASE("the model finds the noise's density, the meter finds no ripple, and b
     CHECK(model.steps() == 0);
 }
 
+TEST_CASE("the model is fitted seldom, unless its errors grow or a tone beats") {
+    const auto fits_in = [](const std::vector<float>& samples) {
+        const Decimator decimator(1);
+        FilterBank bank(class_p, period, 50, 50, decimator);
+        const PhasorFilter& filter = bank.tuned_to(1 / period);
+        const Waveform waveform = waveform_of(samples);
+        PointSeries points;
+        points.reset(0);
+        SignalModel model;
+        int fits = 0;
+        for (int64_t centre = rate; centre < waveform.end() - rate; centre += period) {
+            points.follow({waveform, filter, filter, {}, centre});
+            fits += model.learn(points, {}) && centre > 10 * rate;
+        }
+        return fits;
+    };
+    const auto quiet = sampled(60, steady, 1e-3);
+    std::vector<float> rising = sampled(
+        60, [](double) { return 0; }, 1e-3);
+    for (size_t n = 0; n < rising.size(); ++n)
+        rising[n] = tone(n / rate) + std::exp2(n / rate / 10 - 3) * rising[n];
+    const auto beating = sampled(
+        60, [](double t) { return tone(t) + 0.003 * tone(t, 57); }, 1e-3);
+    CHECK(fits_in(rising) > 1.3 * fits_in(quiet));
+    CHECK(fits_in(beating) > 1.3 * fits_in(quiet));
+}
+
 TEST_CASE("noise is not counted again as ripple") {
     const auto reports = tracked(sampled(100, steady, 0.005), class_p, 10);
     CHECK(Score().add(reports).mean_uncertainty() > 0.03);

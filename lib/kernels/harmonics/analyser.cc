@@ -1,13 +1,14 @@
 #include <gnuradio/gridfreq/kernels/harmonics/analyser.h>
 
 #include "kernels/dsp/least_squares.h"
+#include "kernels/supervision/thresholds.h"
 
 #include <algorithm>
 
 namespace gridfreq {
 namespace {
 
-constexpr double lowest = 0.19, highest = 2.05; // times nominal
+using threshold::lowest_frequency, threshold::highest_frequency;
 constexpr double settling_cycles = 8, supervisor_latency = 3;
 
 } // namespace
@@ -64,13 +65,14 @@ void HarmonicAnalyser::process(const float* const* inputs, size_t count,
         return;
     while (try_window()) {
     }
-    const double oldest = start_ - 4 * cycle_ / lowest - 2 * delay_.value_or(0);
+    const double oldest = start_ - 4 * cycle_ / lowest_frequency - 2 * delay_.value_or(0);
     while (supervised_.size() > 1 && supervised_.front().position < oldest)
         supervised_.pop_front();
     while (knots_.size() > 1 && knots_.front().position < oldest)
         knots_.pop_front();
     for (History& phase : phases_)
-        phase.release_before(nearest(oldest - method_->margin() - 0.1 * window() / lowest));
+        phase.release_before(
+            nearest(oldest - method_->margin() - 0.1 * window() / lowest_frequency));
 }
 
 std::optional<Sweep> HarmonicAnalyser::fit(double from, double to, double centre) const {
@@ -79,7 +81,8 @@ std::optional<Sweep> HarmonicAnalyser::fit(double from, double to, double centre
         if (knot->position >= from)
             line.add({1, knot->position - centre}, knot->frequency);
     const auto [frequency, slope] = line.solve();
-    if (!(frequency >= lowest * nominal_ && frequency <= std::min(highest * nominal_, 0.34)))
+    if (!(frequency >= lowest_frequency * nominal_ &&
+          frequency <= std::min(highest_frequency * nominal_, 0.34)))
         return std::nullopt;
     // A steeper slope is a jump, and would carry the window outside its margins.
     const double steepest = 0.1 * frequency / method_->length(frequency);

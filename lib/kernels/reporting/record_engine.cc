@@ -1,13 +1,13 @@
 #include "kernels/reporting/record_engine.h"
 
 #include "kernels/record/thresholds.h"
+#include "kernels/supervision/thresholds.h"
 
 namespace gridfreq {
 namespace {
 
 constexpr double oversampling = 1.75; // so that the decimator smears a break over less of a cycle
 constexpr double batch_cycles = 1000, most_narrowing = 6;
-constexpr double lowest = 0.19, highest = 2.05; // times nominal
 
 } // namespace
 
@@ -120,7 +120,8 @@ bool RecordEngine::fill(Report& report, const std::vector<Run>& runs, bool is_la
         const double multiple = reading.frequency * nominal_period_;
         if (reading.amplitude < least_amplitude)
             report.flag(Reason::signal_lost);
-        else if (!(multiple >= lowest && multiple <= highest))
+        else if (!(multiple >= threshold::lowest_frequency &&
+                   multiple <= threshold::highest_frequency))
             report.flag(Reason::frequency_range);
         else
             fill_measured(report, reading);
