@@ -25,6 +25,7 @@ GRIDFREQ = [sys.executable, "-m", "gnuradio.gridfreq"]
 needs_recordings = pytest.mark.skipif(
     not RECORDINGS.is_dir(), reason=f"the public recordings are not in {RECORDINGS}"
 )
+needs_inputs = pytest.mark.skipif(not INPUTS.is_dir(), reason=f"there is no {INPUTS}")
 
 
 def tone(frequency, sample_rate, seconds, rms=1.0, angle=0.0, phases=1):

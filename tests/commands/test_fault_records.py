@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from faults import BALANCED, DIP, earth_fault, piecewise, write_comtrade
 from gnuradio import gridfreq
-from helpers import INPUTS, RECORDINGS, column, command, needs_recordings, table
+from helpers import INPUTS, RECORDINGS, column, command, needs_inputs, needs_recordings, table
 from matplotlib.image import imread
 
 TURN = np.exp(2j * np.pi / 3)
@@ -104,13 +104,15 @@ def test_events_says_why_a_stage_reset(tmp_path):
     ids=lambda value: getattr(value, "stem", "")[:24],
 )
 def test_records_are_good_up_to_a_cycle_before_the_fault(path, fault, hertz, tolerance):
+    if not path.parent.is_dir():
+        pytest.skip(f"there is no {path.parent}")
     rows = table(command("track", path).stdout)
     before = [row for row in rows if 0.99 / hertz <= float(row["time_s"]) <= fault - 1 / hertz]
     assert {row["status"] for row in before} == {"ok"}
     assert column(before) == pytest.approx(hertz, abs=tolerance)
 
 
-@needs_recordings
+@needs_inputs
 def test_the_ring_down_is_a_stretch_of_its_own():
     result = command("track", INPUTS / "comtrade_line_rings_after_trip.cfg")
     assert stretches(result)[:, 2] == pytest.approx([60.02, 60.02, 47.5], abs=0.005)

@@ -14,6 +14,7 @@ from helpers import (
     command,
     good,
     logged_by,
+    needs_inputs,
     needs_recordings,
     run_stock,
     stock_source,
@@ -58,8 +59,12 @@ def test_a_real_room_against_the_wired_mains():
 
 
 @needs_recordings
-def test_the_shared_files():
+def test_a_real_room_without_hum():
     assert track(*soundfile.read(RECORDINGS / "hum/down_01.wav"))["status"].all()
+
+
+@needs_inputs
+def test_the_tracker_points_to_hum():
     for name in ("hum_in_noise.wav", "hum_100_only.wav"):
         assert "--method hum" in command("track", INPUTS / name).stderr
         assert column(

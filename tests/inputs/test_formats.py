@@ -27,7 +27,7 @@ from helpers import (
     ROOT,
     column,
     command,
-    needs_recordings,
+    needs_inputs,
     stock_source,
     table,
     time_tag,
@@ -364,7 +364,7 @@ def shared_inputs():
     return [pytest.param(*line.split("\t"), id=line.split("\t")[0]) for line in lines]
 
 
-@needs_recordings
+@needs_inputs
 @pytest.mark.parametrize(("name", "options", "expected"), shared_inputs())
 def test_the_shared_inputs(name, options, expected):
     result = command("track", INPUTS / name, "--uncertainty", *options.split())

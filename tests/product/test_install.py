@@ -65,8 +65,11 @@ def test_pip_install(wav, tmp_path):
         ROOT, tmp_path / "source", ignore=shutil.ignore_patterns("build", ".*", "__pycache__")
     )
     call("/usr/bin/python3", "-m", "venv", "--system-site-packages", tmp_path / "venv")
-    # Unoptimised, since only the route is under test.
-    call(tmp_path / "venv/bin/pip", "install", source, "--config-settings=cmake.build-type=None")
+    # Unoptimised and with several sources to a compiler run, since only the route is under test.
+    settings = "cmake.build-type=None", "cmake.define.CMAKE_UNITY_BUILD=ON"
+    call(
+        tmp_path / "venv/bin/pip", "install", source, *(f"--config-settings={s}" for s in settings)
+    )
     check_installation(tmp_path / "venv", wav())
     # As the manual has it. This example needs the module already while it is compiled.
     examples = tmp_path / "venv/share/gr-gridfreq/examples"
