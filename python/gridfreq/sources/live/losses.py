@@ -24,8 +24,8 @@ class LossWatch:
         self._first: float | None = None
         self._usual = np.inf  #: the lag of arrivals behind the count of samples
         self._late: list[tuple[Buffer, float]] = []
-        self._least = np.inf  #: of the late ones' lags
-        self._level = np.inf, 0.0  #: the least lag, roughly, and when it was reached
+        self._level = np.inf  #: the late ones' least lag, roughly
+        self._reached = self._touched = 0.0  #: the first and last arrival of a run at that level
 
     def add(self, buffer: Buffer) -> list[Buffer]:
         samples, after_loss, arrived = buffer
@@ -43,25 +43,25 @@ class LossWatch:
             self._usual = min(lag, self._usual + _MOST_DRIFT * len(samples) / self._rate)
             return [*self.flush(), buffer]
         self._hold(buffer, lag)
-        level, since = self._level
-        is_steady = lag < level + _LEAST_LOSS and arrived - since >= _STEADY
+        is_steady = self._touched - self._reached >= _STEADY
         is_overdue = arrived - self._late[0][0][2] >= _LONGEST_WAIT
         return self._mark_loss() if len(self._late) > 2 and (is_steady or is_overdue) else []
 
     def flush(self) -> list[Buffer]:
-        late, self._late = self._late, []
-        self._least, self._level = np.inf, (np.inf, 0.0)
+        late, self._late, self._level = self._late, [], np.inf
         return [buffer for buffer, _ in late]
 
     def _hold(self, buffer: Buffer, lag: float) -> None:
         self._late.append((buffer, lag))
-        self._least = min(self._least, lag)
-        if lag < self._level[0] - _LEAST_LOSS:
-            self._level = lag, buffer[2]
+        arrived = buffer[2]
+        if lag < self._level + _LEAST_LOSS:
+            if lag < self._level - _LEAST_LOSS or arrived - self._touched > _STEADY / 2:
+                self._level, self._reached = lag, arrived
+            self._touched = arrived
 
     def _mark_loss(self) -> list[Buffer]:
         """Release up to the last buffer with the least lag. Later ones may follow another loss."""
-        late, self._usual = self._late, self._least
+        late, self._usual = self._late, min(lag for _, lag in self._late)
         count = 1 + max(n for n, (_, lag) in enumerate(late) if lag < self._usual + _LEAST_LOSS)
         released = self.flush()[:count]
         for buffer, lag in late[count:]:
