@@ -232,3 +232,28 @@ TEST_CASE("every width gives the same reports") {
         });
     }
 }
+
+TEST_CASE("a long input, which two threads share, gives what its pieces give") {
+    constexpr double sample_rate = 48000;
+    std::vector<float> samples = sampled(
+        100, [](double t) { return tone(t, 50.1, t > 30) * (t > 60 && t < 61 ? 2 : 1); }, 1e-3, 0,
+        sample_rate);
+    samples[3'000'000] = unknown;
+    const auto reports_by = [&](size_t piece) {
+        Tracker tracker({sample_rate, 50, class_m, 50, 1, 1.5});
+        for (size_t done = 0; done < samples.size(); done += piece) {
+            const float* phase = samples.data() + done;
+            tracker.process(&phase, std::min(piece, samples.size() - done));
+        }
+        return tracker.reports;
+    };
+    const auto whole = reports_by(samples.size()), pieces = reports_by(10000);
+    const auto is_same = [](const Report& a, const Report& b) {
+        return a.index == b.index && a.status == b.status &&
+               (a.status || (a.frequency == b.frequency && a.uncertainty == b.uncertainty));
+    };
+    CHECK(std::equal(whole.begin(), whole.end(), pieces.begin(), pieces.end(), is_same));
+    for (const Reason reason :
+         {Reason::waveform_break, Reason::clip_level, Reason::missing_samples})
+        CHECK(count_of({whole.begin(), whole.end()}, reason) > 0);
+}

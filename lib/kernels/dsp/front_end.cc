@@ -21,22 +21,25 @@ FrontEnd::FrontEnd(double samples_per_cycle, int phases, double clip_level)
     reset();
 }
 
-void FrontEnd::process(const float* const* phases, size_t offset, size_t count) {
+void FrontEnd::decimate(const float* const* phases, size_t offset, size_t count,
+                        Decimated& decimated) {
+    for (size_t phase = 0; phase < decimators_.size(); ++phase)
+        decimators_[phase].process(phases[phase] + offset, count, clip_level, decimated[phase]);
+}
+
+void FrontEnd::append(Decimated& decimated) {
     const int64_t first = waveform_.end();
     clipped_.clear();
-    for (size_t phase = 0; phase < decimators_.size(); ++phase) {
-        Decimator::Output& output = decimated_[phase];
-        decimators_[phase].process(phases[phase] + offset, count, clip_level, output);
+    for (const Decimator::Output& output : decimated)
         clipped_.insert(clipped_.end(), output.clipped.begin(), output.clipped.end());
-    }
     std::sort(clipped_.begin(), clipped_.end());
     for (const int place : clipped_)
         waveform_.clipped.add(first + place);
 
-    const int size = decimated_[0].filtered.size();
-    float* const a = decimated_[0].filtered.data();
-    float* const b = waveform_.channels == 2 ? decimated_[1].filtered.data() : a;
-    const float* const c = decimated_[2].filtered.data();
+    const int size = decimated[0].filtered.size();
+    float* const a = decimated[0].filtered.data();
+    float* const b = waveform_.channels == 2 ? decimated[1].filtered.data() : a;
+    const float* const c = decimated[2].filtered.data();
     // The bound also catches NaN, and leaves the filters room below overflow.
     const auto is_valid = [=](int n) {
         return (std::abs(a[n]) < 1e36f) & (std::abs(b[n]) < 1e36f);
@@ -56,12 +59,12 @@ void FrontEnd::process(const float* const* phases, size_t offset, size_t count) 
     for (int n = 0; n < size && valid < size; ++n) {
         if (!is_valid(n)) {
             waveform_.invalid.add(first + n);
-            a[n] = b[n] = decimated_[0].unfiltered[n] = 0;
+            a[n] = b[n] = decimated[0].unfiltered[n] = 0;
         }
     }
     for (int k = 0; k < waveform_.channels; ++k)
-        waveform_.channel[k].append(decimated_[k].filtered.data(), size);
-    waveform_.unfiltered.append(decimated_[0].unfiltered.data(), size);
+        waveform_.channel[k].append(decimated[k].filtered.data(), size);
+    waveform_.unfiltered.append(decimated[0].unfiltered.data(), size);
 }
 
 void FrontEnd::release_before(int64_t index) {

@@ -24,13 +24,21 @@ struct Waveform {
 
 class FrontEnd {
 public:
+    using Decimated = std::array<Decimator::Output, 3>;
+
     FrontEnd(double samples_per_cycle, int phases, double clip_level);
 
     const Waveform& waveform() const { return waveform_; }
     int phases() const { return decimators_.size(); }
     const Decimator& decimator() const { return decimators_.front(); }
 
-    void process(const float* const* phases, size_t offset, size_t count);
+    void process(const float* const* phases, size_t offset, size_t count) {
+        decimate(phases, offset, count, decimated_);
+        append(decimated_);
+    }
+    /// The two halves of `process`. The first may run ahead in another thread.
+    void decimate(const float* const* phases, size_t offset, size_t count, Decimated& decimated);
+    void append(Decimated& decimated);
     /// Between two positions in the waveform, which may be yet to come.
     void mark_clipped(int64_t first, int64_t last) { waveform_.clipped.add(first, last); }
     void release_before(int64_t index);
@@ -40,7 +48,7 @@ public:
 
 private:
     std::vector<Decimator> decimators_;
-    std::array<Decimator::Output, 3> decimated_;
+    Decimated decimated_;
     std::vector<int> clipped_;
     Waveform waveform_;
 };

@@ -1,9 +1,13 @@
 #include "kernels/reporting/engine.h"
 
+#include <future>
+
 namespace gridfreq {
 namespace {
 
 constexpr double longest_filled_gap = 60; // seconds
+/// Samples, and a factor of decimation, from which a second thread repays its start.
+constexpr size_t batch = 1 << 21, least_factor = 16;
 
 const TrackerSettings& checked(const TrackerSettings& settings) {
     require_sample_rate(settings.sample_rate, settings.nominal);
@@ -24,13 +28,40 @@ Engine::Engine(const TrackerSettings& settings, double oversampling, std::deque<
       reports_(reports) {}
 
 void Engine::process(const float* const* phases, size_t count) {
-    const size_t slice = 512 * static_cast<size_t>(front_end_.decimator().factor());
-    for (size_t done = 0; done < count; done += slice) {
+    const size_t factor = front_end_.decimator().factor(), slice = 512 * factor;
+    const size_t slices = batch / slice;
+    size_t done = 0;
+    for (; factor >= least_factor && slices > 1 && count - done >= batch; done += slices * slice)
+        process_in_two_threads(phases, done, slice, slices);
+    for (; done < count; done += slice) {
         const size_t length = std::min(slice, count - done);
         front_end_.process(phases, done, length);
         consumed_ += length;
         prefetcher_.aim(phases, front_end_.phases(), done + length,
                         std::min(done + 2 * slice, count));
+        advance();
+    }
+}
+
+void Engine::process_in_two_threads(const float* const* phases, size_t first, size_t slice,
+                                    size_t slices) {
+    ahead_.resize(slices);
+    prefetcher_ = {};
+    std::vector<std::packaged_task<void()>> tasks;
+    std::vector<std::future<void>> results;
+    for (size_t n = 0; n < slices; ++n) {
+        tasks.emplace_back(
+            [=] { front_end_.decimate(phases, first + n * slice, slice, ahead_[n]); });
+        results.push_back(tasks.back().get_future());
+    }
+    const auto worker = std::async(std::launch::async, [&] {
+        for (auto& task : tasks)
+            task();
+    });
+    for (size_t n = 0; n < slices; ++n) {
+        results[n].get();
+        front_end_.append(ahead_[n]);
+        consumed_ += slice;
         advance();
     }
 }

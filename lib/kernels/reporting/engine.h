@@ -47,10 +47,13 @@ protected:
     bool follows_gap_ = false, is_gap_unreported_ = false;
 
 private:
+    void process_in_two_threads(const float* const* phases, size_t first, size_t slice,
+                                size_t slices);
     void restart(bool is_gap);
     void align_grid();
 
     std::deque<Report>& reports_;
+    std::vector<FrontEnd::Decimated> ahead_;
 };
 
 } // namespace gridfreq

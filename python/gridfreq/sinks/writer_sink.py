@@ -35,7 +35,10 @@ class Collector:
 
     @property
     def rows(self) -> Array:
-        return np.concatenate(self._parts)
+        # As bytes, since NumPy would copy field by field.
+        return np.concatenate([part.view(np.uint8) for part in self._parts]).view(
+            self._parts[0].dtype
+        )
 
 
 def close_all(writers: Sequence[Writer]) -> None:

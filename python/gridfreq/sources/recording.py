@@ -139,7 +139,7 @@ class ArrayRecording(Recording):
         self._samples = samples
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
-        size = 4 * CHUNK_VALUES  # these are views, and cost nothing
+        size = 4 * CHUNK_VALUES  # views cost nothing, and from 2²¹ on the tracker uses two threads
         for start in range(0, len(self._samples), size):
             yield Chunk(pick(self._samples[start : start + size], columns))
 
