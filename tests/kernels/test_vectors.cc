@@ -2,6 +2,7 @@
 #include "signals.h"
 
 #include "kernels/dsp/clipping.h"
+#include <gnuradio/gridfreq/kernels/dsp/arctangent.h>
 #include <gnuradio/gridfreq/kernels/dsp/windows.h>
 
 #include <numeric>
@@ -256,4 +257,17 @@ TEST_CASE("a long input, which two threads share, gives what its pieces give") {
     for (const Reason reason :
          {Reason::waveform_break, Reason::clip_level, Reason::missing_samples})
         CHECK(count_of({whole.begin(), whole.end()}, reason) > 0);
+}
+
+TEST_CASE("arguments are right whether all of them are small or not") {
+    at_each_width([] {
+        for (const double widest : {0.39, 0.8, 3.1}) {
+            std::array<float, 37> found;
+            const auto angle = [=](int n) { return widest * (n - 18) / 18; };
+            const auto value = [&](int n) { return std::polar(1.0 + n, angle(n)); };
+            vectorised([&] { arguments(found.size(), value, 2, found.data()); });
+            for (size_t n = 0; n < found.size(); ++n)
+                CHECK(std::abs(found[n] - 2 * angle(n)) < 4e-7);
+        }
+    });
 }

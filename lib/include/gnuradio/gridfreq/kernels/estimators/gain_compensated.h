@@ -23,11 +23,11 @@ private:
                 sides_[n] = {std::abs(square(z[n].real()) - square(z[n - 1].real())),
                              std::abs(square(z[n].imag()) - square(z[n - 1].imag()))};
             sum_.process(sides_.data(), count);
-            const double scale = 2 * hertz_per_radian_, centre = centre_;
-            for (int n = 0; n < count; ++n)
-                hertz[n] =
-                    scale * arctangent(centre * std::sqrt(sides_[n].real() * sides_[n].imag()),
-                                       sides_[n].imag());
+            const auto half_step = [centre = centre_, sides = sides_.data()](int n) {
+                return Complex(sides[n].imag(),
+                               centre * std::sqrt(sides[n].real() * sides[n].imag()));
+            };
+            arguments(count, half_step, 2 * hertz_per_radian_, hertz);
         });
     }
 

@@ -24,8 +24,10 @@ private:
                 const auto circle = [ratio](Complex value) {
                     return Complex(value.real(), ratio * value.imag());
                 };
-                for (int n = done; n < done + run; ++n)
-                    hertz[n] = scale * turn(circle(z[n - 1]), circle(z[n]));
+                const auto step = [&, at = z + done](int n) {
+                    return circle(at[n]) * std::conj(circle(at[n - 1]));
+                };
+                arguments(run, step, scale, hertz + done);
                 double sum = 0; // of floats, so it is exact in any order
 #pragma omp simd reduction(+ : sum)
                 for (int n = done; n < done + run; ++n)
