@@ -26,6 +26,8 @@ def clip(wav):
     ("header", "layout", "step"),
     [
         ("dtm,f", "{t:%Y-%m-%d %H:%M:%S} +00:00,{f:.3f}", 1),
+        ("Time,Frequency", "{t:%d %b %Y %H:%M:%S},{f:.3f}", 1),
+        ("Time,Frequency", "{t:%B %d %Y %H:%M:%S},{f:.3f}", 1),
         ("Datum;Zeit;Frequenz", "{t:%d.%m.%Y;%H:%M:%S};{comma}", 1),
         ("Time,Deviation (mHz)", "{t:%d/%m/%Y %H:%M:%S},{mhz:.1f}", 2),
         ("time_s,frequency_hz,status,utc", "{n},{f:.6f},ok,{t:%Y-%m-%dT%H:%M:%S}Z", 1),

@@ -13,6 +13,7 @@ from .rows import split
 
 _DELIMITED = [(delimiter, decimal) for delimiter in ("\t", ";", ",", "|", None) for decimal in ".,"]
 _CLOCK = r"(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.:]\d+)?"
+_DATE_IN_WORDS = re.compile(r"(\d\d?\.? [^\W\d]{3,9}\.?|[^\W\d]{3,9}\.? \d\d?,?) \d{4} ")
 _VALUE = r"[-+]?(?:\d+(?:\.\d*)?(?:[eE][-+]?\d+)?|\.\d+|(?:inf|nan|ovf)\b)"
 _FIELD = re.compile(rf"(?<![\w.])({_CLOCK}|{_VALUE})")
 #: A label, a monitor's time before the line, or a tuple's bracket.
@@ -99,7 +100,9 @@ def find_dialect(lines: Sequence[str], probe: Sequence[str], header: str) -> Dia
         texts = sum(kind_of_cell(cell, dialect.decimal) == "text" for cell in rows[len(rows) // 2])
         # 1,234 reads either way. Thousands are seldom grouped, and never in every row.
         marks = sum(dialect.decimal in cell[:-1] for cell, _ in cells)
-        return round(parsed / len(rows)) * 2 - texts, parsed + 0.001 * marks
+        # Split at its spaces, a date in words would count as two more numbers.
+        dates = sum(kind == "clock" and bool(_DATE_IN_WORDS.match(cell)) for cell, kind in cells)
+        return round((parsed + 2 * dates) / len(rows)) * 2 - texts, parsed + 0.001 * marks
 
     template = _template(probe)
     dialects = [
