@@ -219,3 +219,21 @@ def test_the_spectrogram_s_ridge_is_the_frequency(wav, tmp_path):
     assert len(spectrogram.decibels) <= 1024
     command("track", wav(samples, RATE), "--method", "hum", "--plot", tmp_path / "a.png")
     assert imread(tmp_path / "a.png")[-250:-80, 150:900, :3].mean() < 0.5
+
+
+@pytest.mark.parametrize(
+    ("swing", "period", "noise"), [(0.03, 20, 0.001), (0.02, 10, 0.03), (0.01, 5, 0.03)]
+)
+def test_a_quick_swing_is_followed_or_covered(swing, period, noise):
+    time = np.arange(90 * RATE) / RATE
+    hertz = 50.02 + swing * np.cos(2 * np.pi * time / period)
+    phase = 2 * np.pi * np.cumsum(hertz) / RATE
+    hum = 0.01 * np.sin(2 * phase) + 0.005 * np.sin(3 * phase + 1) + 0.003 * np.sin(4 * phase)
+    hum = hum if noise > 0.01 else np.sin(phase)
+    kept = good(
+        track(hum + noise * np.random.default_rng(1).standard_normal(len(time)), nominal=50)
+    )
+    errors = np.abs(kept["frequency"] - np.interp(kept["time"], time, hertz))
+    assert len(kept) > 80
+    assert (errors < kept["uncertainty"]).all()
+    assert np.median(kept["uncertainty"]) < 0.03

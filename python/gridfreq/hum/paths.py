@@ -55,8 +55,7 @@ def candidate_paths(
 ) -> list[Array]:
     """Offsets from nominal in Hz. Beside the best comes the best without its loudest line, which
     may be a machine's; and far from nominal or the past, the best without any of its lines. All
-    begin along
-    `past`, a value a second."""
+    begin along `past`, a value a second."""
     offsets = np.arange(low, high + STEP / 2, STEP)
     heights = heights_of(bands, orders, offsets)
     prior = (-0.25 * np.log1p((offsets / _USUAL_OFFSET) ** 2)).astype(np.float32)

@@ -26,16 +26,16 @@ def blurred(values: Array, seconds: float) -> Array:
     return result if np.iscomplexobj(values) else np.maximum(result.real, 0)
 
 
-def _pooled(values: Array) -> Array:
+def pooled(values: Array) -> Array:
     """From the bands' rate to that of the points."""
     return values.reshape(*values.shape[:-1], -1, BAND_RATE // RATE).mean(axis=-1)
 
 
-def _turned_back(bands: Array, orders: Array, offsets: Array, times: Array) -> tuple[Array, Array]:
+def turned_back(bands: Array, orders: Array, offsets: Array, times: Array) -> tuple[Array, Array]:
     """The points once a frequency, given at these times, is taken out; and its phase."""
     hertz = np.interp(np.arange(bands.shape[1]) / BAND_RATE, times, offsets)
     phase = 2 * np.pi * np.cumsum(hertz) / BAND_RATE
-    return _pooled(bands * _rotors(phase, orders)), _pooled(phase)
+    return pooled(bands * _rotors(phase, orders)), pooled(phase)
 
 
 def _rotors(phase: Array, orders: Array) -> Array:
@@ -149,8 +149,8 @@ def fit_phase(
     bands: Array, weights: Array, orders: Array, offsets: Array, times: Array
 ) -> PhaseFit:
     """From a path: `offsets` in Hz at these times."""
-    points, start = _turned_back(bands, orders, offsets, times)
-    weights, column = _pooled(weights), orders[:, None]
+    points, start = turned_back(bands, orders, offsets, times)
+    weights, column = pooled(weights), orders[:, None]
     correction, walk, spread = np.zeros(len(start)), _USUAL_WALK, weights
     for step, hold in enumerate(_HOLDS):
         turned = points * _rotors(correction, orders)

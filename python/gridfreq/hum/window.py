@@ -9,11 +9,10 @@ from .bands import BAND_RATE, blanked
 from .cuts import find_cuts, steady_offsets
 from .paths import candidate_paths, heights_of
 from .phase_fit import RATE, PhaseFit, blurred, fit_phase
+from .swings import missed_swing, unfollowed
 
-_WIDE, _NARROW = (
-    0.6,
-    0.12,
-)  # Hz searched round nominal, and round a frequency that is being followed
+# Hz searched round nominal, and round a frequency that is being followed.
+_WIDE, _NARROW = 0.6, 0.12
 SHORTEST, _BESIDE_CUT = 4, 1.5  # seconds
 _BESIDE_LOSS, _LONGEST_COAST, _TAIL = 3, 15, 20  # seconds
 _LONGEST_BRIDGED = 3  # seconds of silence
@@ -68,7 +67,11 @@ class Window:
             gaussian_filter1d(path, 2, mode="nearest")
             for path in candidate_paths(bands, orders, low, high, past)
         )
-        return [fit_phase(bands, weights, orders, path, np.arange(len(path))) for path in paths]
+        fits = [fit_phase(bands, weights, orders, path, np.arange(len(path))) for path in paths]
+        best = max(fits, key=self._merit)
+        if _is_present(best) and (path := missed_swing(best, bands, weights)) is not None:
+            fits.append(fit_phase(bands, weights, orders, path, best.times))
+        return fits
 
     def _merit(self, fit: PhaseFit) -> float:
         """The nearer to nominal is the likelier, however loud the other is."""
@@ -161,7 +164,7 @@ class Window:
         errors, slips = (np.interp(times, seconds, error) for error in fit.errors(seconds))
         main_order = np.sqrt(np.average(fit.orders**2, weights=fit.ratios + 1e-9))
         is_missing, is_near_loss = (at(x) > 0.5 for x in _losses(fit))
-        uncertainty = np.hypot(_STANDARD_ERRORS * errors, _FAST_MOTION)
+        uncertainty = np.hypot(_STANDARD_ERRORS * errors, _FAST_MOTION) + unfollowed(fit)
         is_slipping = main_order * slips > _MOST_PHASE_ERROR
         uncertainty[is_slipping | is_near_loss] += tolerance
         with np.errstate(all="ignore"):  # less than is expected: the fit may have left the hum
