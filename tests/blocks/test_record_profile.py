@@ -98,3 +98,22 @@ def test_the_storm():
     results = storm_results(method_subject("tracker"), Setup(profile="record"), 200, 2026)
     assert len(results) == 9
     assert [result for result in results if not result.passed] == []
+
+
+@pytest.mark.parametrize("offset", [-14, -10, -6, 3.5, 6, 12, 17])
+@pytest.mark.parametrize(("share", "phases", "seconds"), [(0.02, 3, 3), (0.003, 1, 0.8)])
+def test_a_tone_near_the_fundamental_is_no_swing_and_no_jump(offset, share, phases, seconds):
+    samples = tone(49.93, 4000, seconds, phases=phases)
+    samples += tone(49.93 + offset, 4000, seconds, share, 1, phases)
+    reports = track(samples + 3e-4 * np.random.default_rng(0).standard_normal(samples.shape), 4000)
+    kept = good(reports)
+    assert len(kept) > 0.85 * len(reports)
+    assert (np.abs(kept["frequency"] - 49.93) < kept["uncertainty"]).all()
+
+
+@pytest.mark.parametrize("seconds", [0.8, 3])
+def test_a_strong_tone_just_beyond_a_swing_is_not_taken_for_one(seconds):
+    reports = track(tone(49.93, 4000, seconds) + tone(53.5, 4000, seconds, 0.1), 4000)
+    kept = reports[reports["status"] == 0]
+    assert len(reports) > 150 * seconds
+    assert (np.abs(kept["frequency"] - 49.93) < kept["uncertainty"]).all()

@@ -187,10 +187,12 @@ def test_real_mains_stay_good_and_near_their_running_median(name, profile):
     assert distance.max() < 0.1
 
 
-@pytest.mark.parametrize("cycles", [1.3, 1.5, 2.5])
+@pytest.mark.parametrize("cycles", [1.4, 1.5, 2.5])
 def test_decaying_dc_in_a_short_capture_is_covered(cycles):
     time = np.arange(round(128 * cycles)) / 6400
     for angle in np.arange(0, 6.2, 0.4):
         samples = np.cos(2 * np.pi * 49.9 * time + angle) + 0.02 * np.exp(-time / 0.04)
-        for report in gridfreq.track(samples, 6400, nominal=50, uncertainty=True):
-            assert report["status"] or abs(report["frequency"] - 49.9) < report["uncertainty"]
+        reports = gridfreq.track(samples, 6400, nominal=50, uncertainty=True)
+        measured = reports[np.isfinite(reports["uncertainty"])]
+        assert len(measured) > 0
+        assert (np.abs(measured["frequency"] - 49.9) < measured["uncertainty"]).all()

@@ -55,7 +55,10 @@ void Analysis::fit_capture() {
         return;
     // A jump leaves a slow residual, a fifth of its size, and counts as frequency over the capture.
     const double of_noise = coverage * best->frequency_error();
-    const double of_jump = 1.5 * 5 * best->slow_residual() / amplitude / two_pi / all.length();
+    // Under two cycles the fit takes in more of it, and of a decaying offset.
+    const double shortness = std::max(square(2 * best->period() / all.length()), 1.0);
+    const double of_jump =
+        1.5 * 5 * shortness * best->slow_residual() / amplitude / two_pi / all.length();
     Curve curve{all, {}};
     for (const double position : {all.from, all.to}) {
         const Polynomial phase{{std::arg(phasor) + two_pi * frequency * (position - all.middle()),
@@ -66,7 +69,7 @@ void Analysis::fit_capture() {
                                phase,
                                {{std::log(amplitude)}},
                                of_noise + of_jump + threshold::resolution * frequency,
-                               of_jump > of_noise});
+                               of_jump > of_noise ? Reason::misfit : Reason::noise});
     }
     curves.push_back(std::move(curve));
     is_one_fit = true;

@@ -73,9 +73,14 @@ int clearest_jump(const PhaseSeries& series, const Vector& values, double least,
         for (int n = first; n <= last; n += test.left + test.right > 100 ? 4 : 2) {
             const double* points = &values[n - test.left];
             const double size = dot(test.filter.data(), points, test.filter.size());
+            const double variance = test.noise * series.noise[n] + of_ripple * series.ripple[n];
+            if (!(square(size) > square(doubted_errors) * variance && std::abs(size) > least))
+                continue;
+            const int beats = series.beats_at(n);
+            const double beat = beats < 0 ? 0 : series.beats->peak_through(test.filter, beats);
             const double score =
-                square(size) / (test.noise * series.noise[n] + of_ripple * series.ripple[n]);
-            if (!(score > square(doubted_errors) && std::abs(size) > least))
+                square(std::max(std::abs(size) - threshold::beat_factor * beat, 0.0)) / variance;
+            if (!(score > square(doubted_errors)))
                 continue;
             // Modulation, a ramp's corner and the flank of a jump nearby are no step.
             const double misfit = test.with_step.misfit(points),

@@ -116,6 +116,7 @@ PhaseSeries::PhaseSeries(const Samples& samples, Span span, const PeriodTrack& t
     const bool shows_ripple = count >= 5 * points_per_cycle;
     measure_noise(has_fit ? fit.cycle_variance(shows_ripple) : square(std::exp(log_amplitude[0])));
     measure_ripple(narrowing);
+    beats = std::make_shared<const Beats>(*this);
 }
 
 void PhaseSeries::measure_phasors(const Samples& cleaned, double origin, const Vector& periods) {

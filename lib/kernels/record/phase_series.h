@@ -1,8 +1,10 @@
 // The phase of a steady span at eight points a cycle, and how noisy it is.
 #pragma once
 
-#include "kernels/record/polynomials.h"
+#include "kernels/record/beats.h"
 #include "kernels/record/samples.h"
+
+#include <memory>
 
 namespace gridfreq::record {
 
@@ -16,6 +18,7 @@ struct PhaseSeries {
 
     int size() const { return phase.size(); }
     double position_of(double point) const { return first + point * hop; }
+    int beats_at(int point) const { return beats->spectrum_at(position_of(point)); }
     /// The points from `begin` up to `end`, standing for the span `part`.
     PhaseSeries part(int begin, int end, Span part) const;
 
@@ -27,6 +30,7 @@ struct PhaseSeries {
     /// In square radians round each point: a point's variance by white noise, and the mean square
     /// of tones.
     Vector noise, ripple;
+    std::shared_ptr<const Beats> beats; ///< of the whole span, also in its parts
     /// Radians of a jump that may be at each point, as split_at_jumps() leaves it.
     Vector doubted_jumps;
 

@@ -49,13 +49,19 @@ struct Smoother::Fit {
     const Window* window;
     std::array<double, highest_degree + 1> coefficients{}, errors{}, scores{};
     int degree = 1;
-    double slope = 0, uncertainty = unlimited, of_noise = 0;
+    double slope = 0, uncertainty = unlimited, of_noise = 0, of_beats = 0;
 
     Polynomial polynomial(int up_to) const {
         Polynomial sum{};
         for (int term = 0; term <= up_to; ++term)
             sum.add(coefficients[term], window->powers[term]);
         return sharpened(sum);
+    }
+
+    Reason doubt() const {
+        return 2 * of_beats > uncertainty   ? Reason::ripple
+               : uncertainty > 2 * of_noise ? Reason::misfit
+                                            : Reason::noise;
     }
 };
 
@@ -189,6 +195,26 @@ std::vector<Smoother::Fit> Smoother::fits(const PhaseSeries& series, const std::
     return found;
 }
 
+void Smoother::allow_for_beats(const PhaseSeries& series, const std::vector<int>& knots,
+                               std::vector<Fit>& fits) {
+    std::map<std::tuple<const Window*, int, int>, double> peaks;
+    for (size_t k = 0; k < fits.size(); ++k) {
+        Fit& fit = fits[k];
+        const int spectrum = series.beats_at(knots[k]);
+        if (spectrum < 0)
+            continue;
+        const auto [peak, is_new] = peaks.try_emplace({fit.window, fit.degree, spectrum});
+        if (is_new) {
+            Vector slope(fit.window->filters[0].size());
+            for (int term = 1; term <= fit.degree; ++term)
+                subtract(slope, -sharpened(fit.window->powers[term])[1],
+                         fit.window->filters[term].data());
+            peak->second = series.beats->peak_through(slope, spectrum);
+        }
+        fit.uncertainty += fit.of_beats = threshold::beat_factor * peak->second;
+    }
+}
+
 Curve Smoother::measure(const PhaseSeries& series) {
     windows_.clear();
     const std::vector<int> knots = knots_of(series.size());
@@ -198,6 +224,7 @@ Curve Smoother::measure(const PhaseSeries& series) {
         if (!all.empty() && scales_[all.size() - 1].reach > 3 * series.size())
             break;
         std::vector<Fit> own = fits(series, knots, scale);
+        allow_for_beats(series, knots, own);
         // A long window cannot see what it smooths away, but the shorter ones do (Lepski's rule).
         Vector excess(count);
         for (int k = 0; k < count; ++k)
@@ -236,8 +263,7 @@ Curve Smoother::measure(const PhaseSeries& series) {
             {series.position_of(knots[k]), in_samples(best->polynomial(best->degree)),
              in_samples(best->polynomial(std::max(best->degree, 2))),
              in_samples(phase.polynomial(degree)), stretched(level.polynomial(degree), series.hop),
-             (best->uncertainty + threshold::resolution * turning) * to_cycles,
-             best->uncertainty > 2 * best->of_noise});
+             (best->uncertainty + threshold::resolution * turning) * to_cycles, best->doubt()});
     }
     return curve;
 }
@@ -257,7 +283,7 @@ Reading Curve::at(double position) const {
                  beyond = a.uncertainty + place * (b.uncertainty - a.uncertainty);
     return {blend(&Knot::turning, 1) / two_pi, blend(&Knot::rocof, 2) / two_pi,
             std::max(within, beyond),          std::exp(blend(&Knot::log_amplitude, 0)),
-            blend(&Knot::phase, 0) / two_pi,   (share < 0.5 ? a : b).is_misfit};
+            blend(&Knot::phase, 0) / two_pi,   (share < 0.5 ? a : b).doubt};
 }
 
 } // namespace gridfreq::record

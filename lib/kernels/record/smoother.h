@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/record/phase_series.h"
+#include <gnuradio/gridfreq/kernels/reporting/status.h>
 
 #include <memory>
 
@@ -11,7 +12,7 @@ namespace gridfreq::record {
 struct Reading {
     double frequency, rocof, uncertainty;
     double amplitude, turns;
-    bool is_misfit; ///< whether the signal's own motion makes most of the uncertainty
+    Reason doubt; ///< what makes most of the uncertainty
 };
 
 /// A measured span: a polynomial at each of its knots, about a cycle apart.
@@ -23,7 +24,7 @@ struct Curve {
         /// tone would pass that.
         Polynomial turning, rocof, phase, log_amplitude;
         double uncertainty;
-        bool is_misfit;
+        Reason doubt;
     };
 
     Reading at(double position) const;
@@ -61,6 +62,8 @@ private:
 
     const Window& window(Scale scale, int left, int right);
     std::vector<Fit> fits(const PhaseSeries& series, const std::vector<int>& knots, Scale scale);
+    static void allow_for_beats(const PhaseSeries& series, const std::vector<int>& knots,
+                                std::vector<Fit>& fits);
 
     double narrowing_;
     std::vector<Scale> scales_;

@@ -1,4 +1,4 @@
-// Every threshold of the record profile. Lengths are in cycles of the signal.
+// The thresholds of the record profile's rules. Lengths are in cycles of the signal.
 #pragma once
 
 namespace gridfreq::record::threshold {
@@ -69,6 +69,13 @@ constexpr double disagreement_factor = 3;
 /// The noise next to the fundamental is at most this many times the least further out; more is a
 /// tone, or the signal's own motion.
 constexpr double most_noise_slope = 16;
+/// Of the noise's power in a bin: what counts as a tone beside the fundamental.
+constexpr double beat_over_noise = 8;
+/// Radians of a beat, slower than a tone's, that is strong enough to have harmonics; and its power
+/// over theirs. With less it may be what a tone leaks.
+constexpr double power_swing = 0.03, swing_over_harmonic = 2;
+/// Of the peak that such tones leave in a frequency; they may be several, or growing.
+constexpr double beat_factor = 1.5;
 /// RMS radians of tones from which the phasor takes the frequency's window.
 constexpr double phasor_ripple = 0.01;
 /// Of the frequency: a report that is surer than this takes no help from across a break.

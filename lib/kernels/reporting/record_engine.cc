@@ -7,16 +7,16 @@ namespace gridfreq {
 namespace {
 
 constexpr double oversampling = 1.75; // so that the decimator smears a break over less of a cycle
-constexpr double batch_cycles = 1000, most_narrowing = 6;
+constexpr double batch_cycles = 1000;
 
 } // namespace
 
 RecordEngine::RecordEngine(const TrackerSettings& settings, std::deque<Report>& reports,
                            std::vector<Stretch>& stretches)
     : Engine(settings, oversampling, unfilled_), finished_(reports), stretches_(stretches),
-      narrowing_(std::clamp(settings.nominal / settings.report_rate, 1.0, most_narrowing)),
-      smoother_(narrowing_), margin_(2 * smoother_.reach() * nominal_period_),
-      batch_(batch_cycles * nominal_period_), clock_(time_base_) {}
+      narrowing_(narrowing_for(settings.nominal, settings.report_rate)), smoother_(narrowing_),
+      margin_(2 * smoother_.reach() * nominal_period_), batch_(batch_cycles * nominal_period_),
+      clock_(time_base_) {}
 
 void RecordEngine::advance() {
     clock_ = time_base_;
@@ -160,9 +160,7 @@ void RecordEngine::fill_measured(Report& report, const record::Reading& reading)
     const double of_rate = rate_uncertainty_ * report.frequency;
     report.uncertainty = reading.uncertainty * rate + of_rate;
     if (!(report.uncertainty <= settings_.tolerance))
-        report.flag(2 * of_rate > report.uncertainty ? Reason::sample_rate
-                    : reading.is_misfit              ? Reason::misfit
-                                                     : Reason::noise);
+        report.flag(2 * of_rate > report.uncertainty ? Reason::sample_rate : reading.doubt);
 }
 
 void RecordEngine::set_phasor(Report& report, double amplitude, double turns,

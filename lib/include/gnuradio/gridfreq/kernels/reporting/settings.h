@@ -17,6 +17,12 @@ inline double for_nominal(double hertz, double nominal) {
 
 inline double default_tolerance(double nominal) { return for_nominal(0.05, nominal); }
 
+/// How many times longer a window is for slow reports. The lowest rate that the standard requires
+/// is a sixth of nominal.
+inline double narrowing_for(double nominal, double report_rate) {
+    return std::clamp(nominal / report_rate, 1.0, 6.0);
+}
+
 struct TrackerSettings {
     double sample_rate;
     double nominal = 50;
