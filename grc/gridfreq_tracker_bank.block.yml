@@ -126,11 +126,12 @@ documentation: |
   A Frequency Tracker for each of up to 4096 channels that share a sample clock. Live, it costs far
   less than a block for each.
 
-  The input is one stream of vectors, with each channel's phases in turn, as an ADC interleaves
-  them; Stream to Vector or Streams to Vector makes it. The outputs are the Frequency Tracker's, as
-  vectors with a value for each channel. A row waits for its last channel.
+  The input is one stream of vectors, with each channel's phases in turn: A1 B1 C1 A2 B2 C2 for two
+  three-phase channels. Streams to Vector makes it from separate streams, and Stream to Vector from
+  an interleaved one. The outputs are the Frequency Tracker's, as vectors with a value for each
+  channel. They wait for the slowest channel.
 
-  Vector to Streams separates them for the sinks. Wire each channel's status too, or it is flagged
-  whenever any channel is.
+  To separate the channels for the sinks, put a Vector to Streams on each output that you use, with
+  Num Streams equal to Channels. Its type is Byte for status and reason, and Float for the rest.
 
 file_format: 1

@@ -81,8 +81,17 @@ std::vector<gr::tag_t>& Inlet::tags(int count) {
         claimed = claimed_rate();
     rate_ = claimed.value_or(rate_);
 
+    std::optional<uint64_t> last_rate_at;
     for (gr::tag_t& tag : tags_) {
         if (const auto tagged = tags::rate_of(tag)) {
+            // Joined streams each bring a tag, and one clock cannot have two rates.
+            if (std::exchange(last_rate_at, tag.offset) == tag.offset && upstream_.is_joined()) {
+                const double other = *tagged * upstream_.tag_ratios()[0];
+                if (!is_small_correction(other, rate_))
+                    keep_against(rate_, other, "another channel's rx_rate tag gives");
+                tag.value = pmt::from_double(rate_);
+                continue;
+            }
             const auto rate = tagged_rate(*tagged);
             tag.value = pmt::from_double(rate_ = rate.value_or(rate_));
         } else if (const auto stamp = tags::time_of(tag);

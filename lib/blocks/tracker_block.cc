@@ -36,7 +36,7 @@ TrackerBankBlock::TrackerBankBlock(const TrackerSettings& settings, int channels
                    require_range("channels", channels, 1, most_channels)) {
     if (settings.profile == Profile::record || settings.is_quadrature)
         throw std::invalid_argument(
-            "it takes real samples, and the profile 'measurement' or 'protection'");
+            "a bank takes real samples, and only the profiles 'measurement' and 'protection'");
 }
 
 void TrackerBlock::set_tolerance(std::optional<double> hertz) {
@@ -142,20 +142,23 @@ void TrackerBlock::put(const gr_vector_void_star& outputs, int item, size_t chan
 int TrackerBlock::give(const gr_vector_void_star& outputs, int room) {
     const double rate = tracker_->settings().report_rate, common = common_uncertainty();
     const bool may_doubt = inlet_.may_doubt();
-    if (trackers_.size() > 1 && role->verdict_ports)
-        role->say_once("a block that gets only a channel's frequency takes the flags of all "
-                       "channels; wire its status too, and its uncertainty if it has that input");
+    const bool tells_channels = trackers_.size() > 1 && role->verdict_ports;
+    std::vector<double> by_channel;
     int count = 0;
     for (; count < room && has_row(); ++count) {
         Report& report = finished(0).front();
         uint8_t all_flags = status::good;
         double largest_uncertainty = unknown;
+        by_channel.clear();
         for (size_t channel = 0; channel < trackers_.size(); ++channel) {
             Report& own = finished(channel).front();
             if (may_doubt)
                 doubt_rate(own);
             put(outputs, count, channel, own);
             all_flags |= own.status;
+            if (tells_channels)
+                by_channel.insert(by_channel.end(),
+                                  {1.0 * own.status, own.uncertainty, own.frequency});
             largest_uncertainty =
                 channel ? std::fmax(largest_uncertainty, own.uncertainty) : own.uncertainty;
         }
@@ -166,7 +169,8 @@ int TrackerBlock::give(const gr_vector_void_star& outputs, int room) {
             share != tagged_common_)
             add_item_tag(frequency, nitems_written(frequency) + count,
                          tags::common_uncertainty_key(), pmt::from_double(tagged_common_ = share));
-        tag_verdict(outputs.size(), count, all_flags, largest_uncertainty, report.frequency);
+        tag_verdict(outputs.size(), count, all_flags, largest_uncertainty, report.frequency,
+                    by_channel);
         for (size_t channel = 0; channel < trackers_.size(); ++channel)
             finished(channel).pop_front();
     }

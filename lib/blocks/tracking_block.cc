@@ -264,13 +264,19 @@ void TrackingBlock::tag(size_t ports, int item, Timestamp origin, double time) {
 }
 
 void TrackingBlock::tag_verdict(size_t ports, int item, uint8_t status, double uncertainty,
-                                double frequency) {
+                                double frequency, const std::vector<double>& by_channel) {
     const unsigned wanted = role->verdict_ports;
-    for (size_t port = 0; port < ports && wanted >> port; ++port)
+    if (!wanted)
+        return;
+    const pmt::pmt_t flags = pmt::from_long(status), doubt = pmt::from_double(uncertainty),
+                     hertz = pmt::from_double(frequency);
+    const pmt::pmt_t verdict =
+        by_channel.empty() ? pmt::make_tuple(flags, doubt, hertz)
+                           : pmt::make_tuple(flags, doubt, hertz,
+                                             pmt::init_f64vector(by_channel.size(), by_channel));
+    for (size_t port = 0; port < ports; ++port)
         if (wanted >> port & 1)
-            add_item_tag(port, nitems_written(port) + item, tags::verdict_key(),
-                         pmt::make_tuple(pmt::from_long(status), pmt::from_double(uncertainty),
-                                         pmt::from_double(frequency)));
+            add_item_tag(port, nitems_written(port) + item, tags::verdict_key(), verdict);
 }
 
 } // namespace gridfreq

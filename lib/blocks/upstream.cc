@@ -262,6 +262,18 @@ bool Upstream::has_reports() const {
     return !steps_.empty() && steps_.back().role && steps_.back().role->kind == Kind::reports;
 }
 
+std::optional<int> Upstream::channel() const {
+    for (const Step& step : steps_)
+        if (step.name == "vector_to_streams" && has_reports())
+            return step.port;
+    return std::nullopt;
+}
+
+bool Upstream::is_joined() const {
+    return std::any_of(steps_.begin(), steps_.end(),
+                       [](const Step& step) { return step.name == "streams_to_vector"; });
+}
+
 void Upstream::ask_for_verdicts() const {
     if (has_reports())
         steps_.back().role->verdict_ports |= 1u << steps_.back().port;

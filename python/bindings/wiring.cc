@@ -59,9 +59,12 @@ py::list decoded(const std::vector<gr::tag_t>& found, uint64_t first) {
         if (const auto stamp = tags::time_of(tag))
             add(as_pair(*stamp));
         else if (pmt::eq(tag.key, tags::verdict_key()) && pmt::is_tuple(tag.value) &&
-                 pmt::length(tag.value) == 3 && pmt::is_integer(part(0)))
+                 pmt::length(tag.value) >= 3 && pmt::is_integer(part(0)))
             add(std::tuple(pmt::to_long(part(0)) & 0xff, tags::number(part(1)),
-                           tags::number(part(2))));
+                           tags::number(part(2)),
+                           pmt::length(tag.value) > 3 && pmt::is_f64vector(part(3))
+                               ? pmt::f64vector_elements(part(3))
+                               : std::vector<double>()));
         else if (const auto rate = tags::rate_of(tag))
             add(*rate);
         else if (const auto number = tags::number_of(tag, tag.key, 1e30);
@@ -87,6 +90,7 @@ void bind_wiring(py::module& module) {
         .def("nominal", &Upstream::nominal)
         .def("quantity", &Upstream::quantity)
         .def("has_reports", &Upstream::has_reports)
+        .def("channel", &Upstream::channel)
         .def("ask_for_verdicts", &Upstream::ask_for_verdicts);
     py::class_<Inlet>(module, "Inlet")
         .def(py::init<gr::block&, std::shared_ptr<Role>>())

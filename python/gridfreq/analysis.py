@@ -1,7 +1,7 @@
 """The flowgraphs behind the array functions and the commands."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from typing import Any, NamedTuple
 
@@ -10,14 +10,26 @@ from gnuradio import gr
 
 from .blocks.harmonics import harmonics_chain, spectrum_layout
 from .blocks.hum_tracker import hum_tracker
+from .checks import FASTEST_RATE
 from .hum.spectrogram import Spectrogram
 from .logic.spectrum_fit import fit_spectra
 from .methods import HUM, Unnamed
 from .methods.chains import report_block
-from .reports import EXTRA_STREAMS, FULL_REPORT, STRETCH, ZERO, Array, Instant, has_measured
+from .reports import (
+    EXTRA_STREAMS,
+    FULL_REPORT,
+    MOST_NARROWING,
+    STRETCH,
+    ZERO,
+    Array,
+    Instant,
+    has_measured,
+)
 from .runtime.flowgraph import connect_ports, run
-from .sinks.writer_sink import Collector, Writer, close_all, writer_sink
-from .sources.chunks import Chunk, chunk_source
+from .sinks.writer import Collector, Writer, close_all
+from .sinks.writer_sink import writer_sink
+from .sources.chunk_source import chunk_source
+from .sources.chunks import Chunk
 from .sources.selection import Input
 from .sources.squares import Square, as_sines
 from .sources.timing.averaging import averaged
@@ -29,7 +41,6 @@ _SHORT_REPORTS = 40  # every method has settled within this many report interval
 _FEWEST_CHAIN_CYCLES = 8
 _LONG_PIECE = 150  # cycles
 _FEW_WINDOWS = 5  # of harmonics
-_FASTEST = 1e7  # samples/s that the blocks take
 
 
 def run_block(
@@ -79,7 +90,7 @@ def _run(
 
 def _within_reach(source: Input, squares: Sequence[Square] = ()) -> tuple[Iterator[Chunk], float]:
     """An oscilloscope's samples as means, at a rate that the blocks take."""
-    factor = math.ceil(source.sample_rate / _FASTEST)
+    factor = math.ceil(source.sample_rate / FASTEST_RATE)
     chunks = as_sines(source.chunks(), list(squares)) if squares else source.chunks()
     if factor > 1:
         chunks = averaged(chunks, factor, source.clip_level)
@@ -90,11 +101,14 @@ class Tracking(NamedTuple):
     signal_number: int | None  #: that cut the run short
     profile: str
     stretches: Array  #: of the record profile
+    hum_harmonics: Mapping[int, float] = {}  #: as `hum_tracker` found them
 
 
 def is_short(source: Input, report_rate: float | None = None) -> bool:
     """Whether a profile that must settle would leave little of it."""
-    slowest = np.clip(report_rate or source.nominal, source.nominal / 6, source.nominal)
+    slowest = np.clip(
+        report_rate or source.nominal, source.nominal / MOST_NARROWING, source.nominal
+    )
     return (
         source.length is not None and source.length <= _SHORT_REPORTS * source.sample_rate / slowest
     )
@@ -153,7 +167,7 @@ def run_tracking(
     )
     if source.squares and source.squares[0].pulses_a_cycle == 2:
         source.recording.warn("it has a pulse each half cycle; taking those for zero crossings")
-    is_plain = not (source.squares or realtime) and source.sample_rate <= _FASTEST
+    is_plain = not (source.squares or realtime) and source.sample_rate <= FASTEST_RATE
     if (
         method == "tracker"
         and profile != "record"
@@ -205,8 +219,8 @@ def _run_hum(
     )
     block.draw_into(spectrogram)
     number = _run(source, block, writers, realtime, optional=tuple(EXTRA_STREAMS))
-    source.nominal, source.hum_harmonics = block.nominal or source.nominal, block.harmonics
-    return Tracking(number, "", np.empty(0, STRETCH))
+    source.nominal = block.nominal or source.nominal
+    return Tracking(number, "", np.empty(0, STRETCH), block.harmonics)
 
 
 def _require_trackable(source: Input, is_short: bool) -> None:
@@ -219,7 +233,7 @@ def _require_trackable(source: Input, is_short: bool) -> None:
         )
     if not is_short:
         source.recording.require_within(
-            "the sample rate", source.sample_rate, 6 * source.nominal, _FASTEST
+            "the sample rate", source.sample_rate, 6 * source.nominal, FASTEST_RATE
         )
 
 
@@ -260,7 +274,7 @@ def run_harmonics(
     realtime: bool = False,
     **options: Any,
 ) -> int | None:
-    """Give the writers an input's spectra. Returns as `run_tracking` does."""
+    """Give the writers an input's spectra. Returns the signal that cut the run short, if any."""
     _require_trackable(source, is_short(source))
     chain = harmonics_chain(
         method,
@@ -297,7 +311,7 @@ def run_harmonics(
 
 def _fit_harmonics(source: Input, spectra: Writer, orders: int) -> int | None:
     reports = Collector(FULL_REPORT)
-    number, _, stretches = run_tracking(
+    number, _, stretches, _ = run_tracking(
         source, [reports], profile="record", report_rate=4 * source.nominal
     )
     if len(stretches) == 0:

@@ -17,8 +17,9 @@ from .records import Phasors, PhasorSurvey
 from .reports import REPORT, Array, with_extras
 from .runtime.flowgraph import connect_ports, run
 from .runtime.python_block import python_block
-from .sinks.writer_sink import Collector
-from .sources.chunks import Chunk, chunk_source
+from .sinks.writer import Collector
+from .sources.chunk_source import chunk_source
+from .sources.chunks import Chunk
 from .sources.inputs import open_input
 from .sources.recording import ArrayRecording, Channel
 from .sources.selection import Input, InputOptions
@@ -72,7 +73,8 @@ def track(
         Hz. Detected as 50 or 60 by default.
     profile : {"measurement", "protection", "record"}
         The tracker's class, M or P; or ``record``, which measures up to a cycle from each break and
-        each end. That is the default for 40 cycles or fewer.
+        each end. That is the default for 40 cycles or fewer, and
+        up to 240 at slower report rates.
     method : str or type
         ``tracker``, one of the papers' methods in `METHODS`, a subclass of `python_estimator`, or
         ``hum`` for a microphone's sound, as `hum_tracker`.

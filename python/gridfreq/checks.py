@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
+FASTEST_RATE = 1e7  #: samples/s that the blocks take
+
 
 class InputError(ValueError):
     """A recording or device that cannot be measured. The message names the cause."""
@@ -105,7 +107,7 @@ def require_choice(name: str, value: T, choices: Collection[T]) -> T:
 
 
 def require_rate(sample_rate: float) -> float:
-    return require_range("sample_rate", sample_rate, 1, 1e7, "samples/s")
+    return require_range("sample_rate", sample_rate, 1, FASTEST_RATE, "samples/s")
 
 
 def require_nominal(nominal: float) -> float:
@@ -113,7 +115,9 @@ def require_nominal(nominal: float) -> float:
 
 
 def require_rate_for(sample_rate: float, nominal: float) -> float:
-    return require_range("sample_rate", sample_rate, 6 * require_nominal(nominal), 1e7, "samples/s")
+    return require_range(
+        "sample_rate", sample_rate, 6 * require_nominal(nominal), FASTEST_RATE, "samples/s"
+    )
 
 
 def require_tolerance(tolerance: float | None) -> float | None:

@@ -8,7 +8,7 @@ import numpy as np
 from .analysis import run_tracking
 from .logic.cycle_phasors import phasors_at
 from .reports import FULL_REPORT, Array, Status, has_measured
-from .sinks.writer_sink import Collector
+from .sinks.writer import Collector
 from .sources.naming import Kind, ThreePhases, kind_of, named_sets
 from .sources.selection import Input
 
@@ -33,11 +33,11 @@ class PhasorSurvey:
         if recording.live:
             raise recording.error("this reads its input twice; save it to a file")
         self._source, collector = source, Collector(FULL_REPORT)
-        self.signal_number, _, self.stretches = run_tracking(
+        self.signal_number, _, self.stretches, _ = run_tracking(
             source, [collector], profile="record", report_rate=report_rate, tolerance=tolerance
         )
         self.reports, self.origin = collector.rows, collector.origin
-        channels = recording.channels
+        channels = source.all_channels
         self.columns = [
             c
             for c, channel in enumerate(channels)
@@ -104,7 +104,8 @@ class PhasorSurvey:
                 Status.CLIPPED
             ) * is_clipped[rows]
             is_moving = ~(moves <= _MOST_MOVE * levels) & has_measured(reports[rows])[:, None]
-            status |= np.uint8(Status.DISTURBED) * is_moving
+            flags = np.where(np.isnan(phasors), Status.GAP, Status.DISTURBED).astype(np.uint8)
+            status |= flags * is_moving
             of_sets = [
                 np.bitwise_or.reduce(status[:, place], axis=1)
                 for place in places

@@ -63,6 +63,9 @@ def status_words(status: int) -> str:
 
 #: Standard deviations that hold 99 % of a normal error, which is what an uncertainty promises.
 COVERAGE = 2.58
+GRIDS = (50.0, 60.0)  #: the nominals that are told from the signal
+LONGEST_FILLED_GAP = 60  #: seconds of missing time that get reports, as in the tracker
+MOST_NARROWING = 6  #: cycles in a report, beyond which the tracker's window grows no more
 MEASURED = ("frequency", "rocof", "magnitude", "angle")
 REPORT = np.dtype([("time", "f8"), *((name, "f8") for name in MEASURED), ("status", "u1")])
 REPORT_STREAMS = [np.float32] * len(MEASURED) + [np.uint8]

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from gnuradio import gridfreq
+from gnuradio import blocks, gr, gridfreq
 from gnuradio.gridfreq import through
 from helpers import run_stock, time_tag, tone
 from scipy import signal
@@ -96,3 +96,12 @@ def test_resampler_carries_time_tags():
 def test_an_impossible_parameter_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_the_response_is_that_at_the_rate_in_use():
+    block = gridfreq.butterworth_lowpass(800)
+    top = gr.top_block()
+    top.connect(gridfreq.test_signal(6400, duration=0.1), block, blocks.null_sink(4))
+    gridfreq.run(top)
+    warped = np.tan(np.pi * 300 / 6400) / np.tan(np.pi * 76.8 / 6400)
+    assert abs(block.response(300)) == pytest.approx((1 + warped**8) ** -0.5)

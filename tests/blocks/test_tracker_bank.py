@@ -6,9 +6,9 @@ from helpers import column, rate_tag, run_stock, table, time_tag, tone
 RATE, HERTZ = 4800, (49.7, 50.2, 20.0)
 
 
-def signals(phases, seconds=3):
+def signals(phases):
     """The last is slow, so its reports come later; the first is dead for a while."""
-    channels = [tone(hertz, RATE, seconds, phases=phases).reshape(-1, phases) for hertz in HERTZ]
+    channels = [tone(hertz, RATE, 3, phases=phases).reshape(-1, phases) for hertz in HERTZ]
     channels[0][RATE : RATE * 3 // 2] = 0
     return channels
 
@@ -70,16 +70,44 @@ def test_a_channel_into_a_log(tmp_path, capfd, has_status):
         assert column(rows) == pytest.approx(hertz, abs=1e-3)
         assert (rows[60]["time_s"], rows[60]["status"] == "ok") == (
             "1.200000",
-            has_status and index > 0,
+            index > 0,
         )
-    said = "".join(capfd.readouterr())
-    assert ("wire its status" in said) != has_status
-    assert "allocate" not in said
+    assert "".join(capfd.readouterr()) == ""
+
+
+def test_a_dead_channel_does_not_block_the_relay_of_another():
+    top, bank, split = gr.top_block(), gridfreq.tracker_bank(RATE), blocks.vector_to_streams(4, 2)
+    relay, trips = gridfreq.relay([gridfreq.Stage("under", 49, 0.2)]), blocks.vector_sink_b()
+    top.connect(source([np.zeros((2 * RATE, 1)), tone(48.5, RATE, 2)[:, None]]), bank, split)
+    top.connect((split, 0), blocks.null_sink(4))
+    top.connect((split, 1), gridfreq.moving_mean(length=5), relay, trips)
+    gridfreq.run(top)
+    assert np.count_nonzero(trips.data()) > 50
+
+
+@pytest.mark.parametrize("rate", [RATE, 6400])
+def test_joined_streams_that_tell_different_rates(capfd, rate):
+    top, join, status = gr.top_block(), blocks.streams_to_vector(4, 2), blocks.vector_sink_b(2)
+    bank = gridfreq.any_outputs(gridfreq.tracker_bank(RATE))
+    for port, own in enumerate((RATE, rate)):
+        top.connect(gridfreq.test_signal(own, frequency=49.9, duration=2), (join, port))
+    top.connect(join, bank)
+    top.connect((bank, 4), status)
+    gridfreq.run(top)
+    assert status.data()[-2:] == [0, 64 * (rate != RATE)]
+    assert ("another channel" in capfd.readouterr().err) == (rate != RATE)
+
+
+def test_its_setters_are_checked():
+    bank = gridfreq.tracker_bank(RATE)
+    bank.set_hold_last_good(hold_last_good=True)
+    with pytest.raises(ValueError, match="tolerance must be"):
+        bank.set_tolerance("a")
 
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"channels": 0}, "from 1 to 4096"), ({"profile": "record"}, "'protection'")],
+    [({"channels": 0}, "from 1 to 4096"), ({"profile": "record"}, "measurement, protection")],
 )
 def test_what_it_refuses(options, words):
     with pytest.raises(ValueError, match=words):

@@ -83,3 +83,14 @@ def test_a_cluster_with_no_workers_is_reported(wav, tmp_path, monkeypatch):
     with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         result = command("track", wav(), "--scheduler", cluster.scheduler_address, cwd=tmp_path)
     assert (result.returncode, "has no workers" in result.stderr) == (2, True)
+
+
+def test_records_that_a_folder_holds_in_vain_are_named(wav, tmp_path):
+    wav(name="in/a.wav")
+    (tmp_path / "in/event.cev").write_text('"FID","0143"')
+    (tmp_path / "in/lone.dat").write_text("".join(f"{n + 1},{250 * n},5,7\n" for n in range(9)))
+    (tmp_path / "in/notes.md").write_text("no record")
+    lines = command("track", "in", "-o", "out", cwd=tmp_path).stderr.splitlines()
+    skipped = [line.partition(":")[0] for line in lines if "skipping" in line]
+    assert skipped == ["skipping in/event.cev", "skipping in/lone.dat"]
+    assert "--pmu-udp is for" in command("track", tmp_path / "in", "--pmu-udp", 4712).stderr

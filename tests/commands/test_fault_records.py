@@ -162,3 +162,12 @@ def test_a_selection_of_one_cycle_is_too_short(tmp_path):
     assert (
         "too short" in command("phasors", reclosure(tmp_path), "--from", 0.02, "--to", 0.04).stderr
     )
+
+
+def test_missing_samples_of_a_current_are_a_gap_in_its_phasors(tmp_path):
+    samples = np.c_[np.arange(2400) / 4800, piecewise(4800, 0.5, (0, 50, np.r_[BALANCED, 1]))]
+    samples[1200:1210, 4] = np.nan
+    np.savetxt(tmp_path / "a.csv", samples, "%.7f", ",", header="time (s),VA,VB,VC,IA", comments="")
+    _, _, _, status = gridfreq.phasors(tmp_path / "a.csv")
+    assert gridfreq.Status.GAP in status["IA"][10:16]
+    assert not status["VA"][3:9].any()

@@ -311,3 +311,11 @@ def test_a_wrong_id_code_is_logged_once(server, caplog):
         connection.send(order(START, 7) * 3 + order(HEADER))
         connection.recv(1000)
     assert caplog.messages == ["a PMU client asks for ID code 7, but ours is 1"]
+
+
+def test_sending_alone_opens_no_port(wav, monkeypatch):
+    monkeypatch.setattr(socket, "create_server", None)
+    with socket.socket(type=socket.SOCK_DGRAM) as receiver:
+        receiver.bind(("127.0.0.1", 0))
+        assert command("track", wav(), "--pmu-udp", receiver.getsockname()[1]).returncode == 0
+        assert receiver.recv(1000)[0] == 0xAA

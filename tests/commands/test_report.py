@@ -41,7 +41,7 @@ def test_a_fault(show, browser, tmp_path):
     for expected in (
         "at 0.2100 s",
         "Before the disturbance\n49.900",
-        "dip VA at 40.0 % of the level before; lasts 11",
+        "dip VA at 40.0 % of the healthy level; lasts 11",
         "phase jump -2.8",  # of the positive sequence, (2 + 0.4 exp(-0.3j)) / 3
         "During, at 0.2",
         "IA 2000 A -77.4°",
@@ -191,8 +191,10 @@ def test_real_records(show, browser, path):
                 "Before the disturbance\n50.0",
             ],
         ),
+        ([(0, BALANCED), (0.1, 0 * DIP), (0.4, BALANCED)], ["interruption VA, VB, VC"]),
+        ([(0, BALANCED), (0.035, DIP), (0.15, 0.91 * BALANCED)], ["dip VA at 40.0 %"]),
     ],
-    ids=["reclosure", "closed on to a fault", "blown fuse"],
+    ids=["reclosure", "closed on to a fault", "blown fuse", "outage", "early fault"],
 )
 def test_the_instants_and_the_dips(show, tmp_path, states, expected):
     samples = 100 * piecewise(4800, 0.6, *((time, 50, phasors) for time, phasors in states))

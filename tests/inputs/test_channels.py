@@ -88,3 +88,26 @@ def test_the_other_commands_take_a_span(wav, name):
 def test_an_empty_span(wav, span, message):
     result = command("track", wav(), "--from", span[0], "--to", span[1])
     assert (result.returncode, message in result.stderr) == (2, True)
+
+
+def test_a_capture_too_short_for_a_spectrum_keeps_its_stated_nominal(tmp_path):
+    for angle in range(6):
+        samples = 100 * piecewise(4800, 0.026, (0, 49.93, BALANCED * np.exp(1j * angle)))
+        assert chosen(write_comtrade(tmp_path, samples))[1] == 50
+
+
+@pytest.mark.parametrize(("signs", "is_warned"), [((1, -1, 1), True), ((1, 1, 1), False)])
+def test_a_phase_of_reversed_polarity_is_named(tmp_path, signs, is_warned):
+    path = write_comtrade(tmp_path, 100 * piecewise(4800, 0.5, (0, 50, BALANCED * signs)))
+    warning = "VB seems to have reversed polarity; measuring VA alone"
+    assert (warning in command("track", path).stderr) == is_warned
+
+
+def test_a_channel_that_is_named_twice(tmp_path):
+    path = write_comtrade(tmp_path, earth_fault()[0])
+    assert "named twice" in command("track", path, "--channels", "VA,VA,VB").stderr
+
+
+def test_a_scale_gives_every_output_its_unit(wav):
+    rows = table(command("phasors", wav(), "--scale", 325).stdout)
+    assert {row["unit"] for row in rows} == {"V"}

@@ -7,7 +7,7 @@ from gnuradio.gridfreq import REPORT, Status
 from gnuradio.gridfreq.analysis import run_tracking
 from gnuradio.gridfreq.checks import InputError
 from gnuradio.gridfreq.reports import has_measured
-from gnuradio.gridfreq.sinks.writer_sink import Collector
+from gnuradio.gridfreq.sinks.writer import Collector
 from gnuradio.gridfreq.sources.inputs import open_input, open_recording
 from gnuradio.gridfreq.sources.selection import InputOptions
 from helpers import RECORDINGS, command, good, needs_recordings, table

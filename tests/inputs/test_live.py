@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from gnuradio import gridfreq
 from gnuradio.gridfreq.analysis import run_block
-from gnuradio.gridfreq.sinks.writer_sink import Collector
+from gnuradio.gridfreq.sinks.writer import Collector
 from gnuradio.gridfreq.sources.chunks import Chunk
 from gnuradio.gridfreq.sources.formats.pcm import decode_pcm
 from gnuradio.gridfreq.sources.live import sound_card

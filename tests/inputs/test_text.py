@@ -6,7 +6,7 @@ import pytest
 from gnuradio.gridfreq import REPORT, Status
 from gnuradio.gridfreq.analysis import run_tracking
 from gnuradio.gridfreq.checks import InputError
-from gnuradio.gridfreq.sinks.writer_sink import Collector
+from gnuradio.gridfreq.sinks.writer import Collector
 from gnuradio.gridfreq.sources.formats.text.cells import clock_time, number
 from gnuradio.gridfreq.sources.inputs import open_input
 from gnuradio.gridfreq.sources.selection import InputOptions

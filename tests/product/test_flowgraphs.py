@@ -16,7 +16,8 @@ import yaml
 from gnuradio import blocks, gr, gridfreq, zeromq
 from gnuradio.grc.core.platform import Platform
 from gnuradio.gridfreq.reports import Instant
-from gnuradio.gridfreq.sources.chunks import Chunk, chunk_source
+from gnuradio.gridfreq.sources.chunk_source import chunk_source
+from gnuradio.gridfreq.sources.chunks import Chunk
 from helpers import ROOT, column, python, stock_source, table, tone
 from PyQt5 import QtWidgets
 

@@ -3,14 +3,14 @@
 import doctest
 import re
 import runpy
+import shutil
 import subprocess
 
 import pytest
 from gnuradio import gridfreq
 from gnuradio.gridfreq import arrays
 from gnuradio.gridfreq.blocks import python_estimator
-from gnuradio.gridfreq.sources.practice_files import leave_practice_files
-from helpers import ROOT, tone
+from helpers import ROOT, command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -26,10 +26,17 @@ def snippets(language):
     ]
 
 
+@pytest.fixture(scope="module")
+def after_the_demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    assert command("demo", cwd=folder).returncode == 0
+    return folder
+
+
 @pytest.fixture
-def folder(wav, tmp_path, monkeypatch):
+def folder(after_the_demo, wav, tmp_path, monkeypatch):
     """What the manual assumes that its reader has."""
-    leave_practice_files(tmp_path, tone(50.02, 8000, 21), 8000)
+    shutil.copytree(after_the_demo, tmp_path, dirs_exist_ok=True)
     wav(name="archive/monday.wav")
     (tmp_path / "run").symlink_to(ROOT / "run")
     (tmp_path / "examples").symlink_to(ROOT / "examples")

@@ -11,7 +11,9 @@ from datetime import datetime
 import numpy as np
 import pytest
 from gnuradio import gr, gridfreq
+from gnuradio.gridfreq.sources.live.clock import Stamper
 from gnuradio.gridfreq.sources.live.losses import LossWatch
+from gnuradio.gridfreq.sources.live.pipe import Pipe
 from helpers import column, command, table, tone
 from live_rig import feed, message, rows_in, running, wait_for
 
@@ -201,3 +203,16 @@ def test_a_serial_port_that_goes_and_comes_back(tmp_path, is_raw):
     assert column(rows) == pytest.approx(50.02, abs=0.02)
     assert "gap" in {row["status"] for row in rows}
     assert rows[-1]["status"] == "ok"
+
+
+def test_the_first_lines_are_stamped_when_they_came_and_not_when_they_were_understood():
+    ours, theirs = os.pipe()
+    os.write(theirs, b"".join(adc_lines("{us},{adc}", 4200))[:60000])
+    pipe = Pipe("pipe", ours, None, None, 1)
+    read = time.time()
+    pipe.stamp_with(Stamper(pipe.sample_rate))
+    os.close(theirs)
+    time.sleep(0.1)
+    first = next(chunk for chunk in pipe.chunks([0]) if chunk.time)
+    pipe.close()
+    assert sum(first.time) + len(first.samples) / pipe.sample_rate < read + 0.01

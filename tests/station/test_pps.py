@@ -5,7 +5,8 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, gridfreq
 from gnuradio.gridfreq.reports import Instant
-from gnuradio.gridfreq.sources.chunks import Chunk, chunk_source
+from gnuradio.gridfreq.sources.chunk_source import chunk_source
+from gnuradio.gridfreq.sources.chunks import Chunk
 from helpers import column, command, table
 from pulses import HERTZ, RATE, card_samples, lateness
 

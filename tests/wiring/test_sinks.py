@@ -315,3 +315,19 @@ def test_a_sliders_move_is_settling(tmp_path, make):
 def test_a_stock_filter_after_an_estimator_is_warned_of(capfd):
     gridfreq.through(tone(50, 800, 1), gridfreq.izc(800), filter.single_pole_iir_filter_ff(0.5))
     assert "One Pole" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("length", [50, 11])
+@pytest.mark.parametrize("ports", [(1, 2, 3, 4, 5), (1, 2, 3)])
+def test_outputs_that_bypass_a_smoother_describe_its_instant(tmp_path, length, ports):
+    top, tracker, sink = gr.top_block(), gridfreq.tracker(6400), gridfreq.csv_sink(tmp_path / "a")
+    source = gridfreq.test_signal(6400, ramps=[(0, 9, -0.2)], duration=5)
+    top.connect(source, tracker, gridfreq.moving_mean(length=length), sink)
+    for port in ports:
+        top.connect((tracker, port), (sink, port))
+    gridfreq.run(top)
+    rows = table((tmp_path / "a").read_text())
+    times, angles = column(rows, "time_s"), column(rows, "angle_rad")
+    assert len(times) > 150
+    assert column(rows) == pytest.approx(50 - 0.2 * times, abs=2e-4)
+    assert np.abs(np.angle(np.exp(1j * (angles + 0.2 * np.pi * times**2)))).max() < 1e-3

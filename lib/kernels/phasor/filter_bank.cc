@@ -16,31 +16,15 @@ const LowPass& low_pass_for(double nominal, double narrowing) {
     return nominal / narrowing >= 60 ? low_pass_60 : low_pass_50;
 }
 
-// The lowest rate that the standard requires is a sixth of nominal.
-constexpr double most_narrowing = 6;
-
 // Periods. Spends class P's spare latency on what the decimator folds down from above Nyquist.
 constexpr double protection_taper = 0.35;
 
 } // namespace
 
-Profile profile_named(const std::string& name) {
-    if (name == "measurement")
-        return Profile::measurement;
-    if (name == "protection")
-        return Profile::protection;
-    if (name == "record")
-        return Profile::record;
-    throw std::invalid_argument("profile must be 'record', 'measurement' or 'protection', got '" +
-                                name + "'");
-}
-
 FilterBank::FilterBank(Profile profile, double nominal_period, double nominal, double report_rate,
                        const Decimator& decimator)
     : profile_(profile), nominal_period_(nominal_period),
-      narrowing_(profile == Profile::measurement
-                     ? std::clamp(nominal / report_rate, 1.0, most_narrowing)
-                     : 1),
+      narrowing_(profile == Profile::measurement ? narrowing_for(nominal, report_rate) : 1),
       low_pass_(low_pass_for(nominal, narrowing_)), decimator_(decimator) {}
 
 double FilterBank::low_pass_length(double period) const {

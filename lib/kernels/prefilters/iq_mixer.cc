@@ -9,8 +9,8 @@ constexpr double flat_band = 0.3; // of the rate, on each side, through the inte
 } // namespace
 
 IqMixer::IqMixer(double sample_rate, double centre_frequency, double nominal)
-    : sample_rate_(
-          require_range("sample_rate", sample_rate, require_nominal(nominal), 1e7, "samples/s")),
+    : sample_rate_(require_range("sample_rate", sample_rate, require_nominal(nominal), fastest_rate,
+                                 "samples/s")),
       nominal_(nominal),
       factor_(sample_rate < 6 * nominal ? std::ceil(16 * nominal / sample_rate) : 1) {
     set_centre_frequency(centre_frequency);

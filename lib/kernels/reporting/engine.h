@@ -7,7 +7,7 @@
 
 namespace gridfreq {
 
-/// Its public functions are those of Tracker.
+/// The state behind a Tracker, which documents the public functions.
 class Engine {
     friend Tracker;
 

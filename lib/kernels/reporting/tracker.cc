@@ -3,6 +3,17 @@
 
 namespace gridfreq {
 
+Profile profile_named(const std::string& name) {
+    if (name == "measurement")
+        return Profile::measurement;
+    if (name == "protection")
+        return Profile::protection;
+    if (name == "record")
+        return Profile::record;
+    throw std::invalid_argument("profile must be 'record', 'measurement' or 'protection', got '" +
+                                name + "'");
+}
+
 Tracker::Tracker(const TrackerSettings& settings) {
     if (settings.profile == Profile::record)
         engine_ = std::make_unique<RecordEngine>(settings, reports, stretches);

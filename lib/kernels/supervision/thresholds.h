@@ -1,11 +1,10 @@
-// Every threshold of the supervision, with its unit and its reason.
+// The thresholds of the supervision's rules, each with its unit and its reason.
 //
 // A "share" is of the signal's amplitude, which for a jump in phase is its size in radians.
 // "Periods" are the signal's own, and "cycles" are the stretches of about a period that the watch
 // sums over.
 #pragma once
 
-#include <cstdio>
 namespace gridfreq::threshold {
 
 // Finding the period. Aperiodicity is 0 for a waveform that repeats and about 1 for noise.

@@ -10,11 +10,19 @@ from gnuradio.gr.gateway import py_io_signature
 from .. import _native
 from ..checks import checked, require_choice, require_range, require_tolerance
 from ..hum.spectrogram import Spectrogram
-from ..hum.stream import HumStream
-from ..reports import EXTRA_STREAMS, REPORT_STREAMS, ZERO, Array, Instant, Reason, Status
+from ..hum.stream import LONGEST_DELAY, RATES, TOLERANCE, HumStream
+from ..reports import (
+    EXTRA_STREAMS,
+    LONGEST_FILLED_GAP,
+    REPORT_STREAMS,
+    ZERO,
+    Array,
+    Instant,
+    Reason,
+    Status,
+)
 from ..runtime.python_block import python_block
 
-_LONGEST_FILLED = 60  # seconds of a gap; after a longer one the search begins again
 _FIELDS = "frequency", "rocof", "magnitude", "angle", "status", "uncertainty", "reason"
 
 
@@ -54,7 +62,7 @@ class hum_tracker(python_block):
         sample_rate: float,
         *,
         nominal: float | None = None,
-        delay: float = 60,
+        delay: float = LONGEST_DELAY,
         report_rate: float = 1,
         tolerance: float | None = None,
         explain: bool = False,
@@ -70,11 +78,11 @@ class hum_tracker(python_block):
         require_tolerance(tolerance)
         self.nominal = nominal if nominal is None else require_choice("nominal", nominal, (50, 60))
         self._report_rate = require_range("report_rate", report_rate, 0.01, 120, "reports/s")
-        self._delay, self._tolerance = delay, tolerance or 0.05
+        self._delay, self._tolerance = delay, tolerance or TOLERANCE
         self._role.quantities, self._role.output_rate = list(_FIELDS[: len(types)]), report_rate
         self._role.is_rate_known = self._role.takes_samples = True
         self._rate, self._rate_uncertainty = (
-            require_range("sample_rate", sample_rate, 280, 1e6, "samples/s"),
+            require_range("sample_rate", sample_rate, *RATES, "samples/s"),
             0.0,
         )
         self._origin, self._time = ZERO, 0.0  #: of the next sample, after the origin
@@ -139,7 +147,9 @@ class hum_tracker(python_block):
                     else math.ceil(stamp.fraction * self._report_rate - 1e-6)
                 )
             elif (
-                1.5 / self._rate < (gap := stamp.since(self._origin) - self._time) < _LONGEST_FILLED
+                1.5 / self._rate
+                < (gap := stamp.since(self._origin) - self._time)
+                < LONGEST_FILLED_GAP
             ):
                 self._feed(np.full(round(gap * self._rate), np.nan, np.float32))
             elif abs(gap) > 1.5 / self._rate:

@@ -22,19 +22,24 @@ class recursive_filter(stream_block):
     def __init__(
         self, sections_for: Callable[..., Array], sample_rate: float, **settings: Any
     ) -> None:
-        def design(*arguments: Any) -> Any:
-            sections = sections_for(*arguments)
+        rates = self._rates = [sample_rate]  # the block would keep a closure over itself alive
+
+        def design(rate: float, *arguments: Any) -> Any:
+            sections = sections_for(rate, *arguments)
             kernel = _native.RecursiveFilter(sections.tolist())
-            kernel.memory = filters.settling_samples(sections)
+            kernel.memory, rates[0] = filters.settling_samples(sections), rate
             return kernel
 
         super().__init__(design, sample_rate, **settings)
         self.sample_rate, self._sections_for = sample_rate, sections_for
 
     def response(self, frequency: ArrayLike) -> Array:
-        """The complex gain at frequencies in Hz. The delay depends on frequency; see its slope."""
-        sections = self._sections_for(self.sample_rate, *self._settings.values())
-        return filters.response(sections, np.asarray(frequency) / self.sample_rate)
+        """The complex gain at frequencies in Hz, at the sample rate in use.
+
+        The delay depends on frequency; see its slope.
+        """
+        sections = self._sections_for(self._rates[0], *self._settings.values())
+        return filters.response(sections, np.asarray(frequency) / self._rates[0])
 
     @checked
     def set_order(self, order: int) -> None:

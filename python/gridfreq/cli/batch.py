@@ -14,8 +14,8 @@ import numpy as np
 from ..checks import InputError, require_count, require_tolerance
 from ..reports import ZERO, with_extras
 from ..sinks.log_file import LogFile
-from ..sinks.tables import TEXT, UNCERTAINTY, Column, TableWriter
-from ..sources.formats.catalogue import FOLDER_SUFFIXES, files_of, is_for_a_batch
+from ..sinks.tables import TEXT, UNCERTAINTY, TableWriter, columns_for, row_for
+from ..sources.formats.catalogue import FOLDER_SUFFIXES, files_of, is_for_a_batch, refusal_by_name
 from .input_options import input_options
 from .terminal import progress_bar, say
 from .track_job import track_one
@@ -30,10 +30,7 @@ _NUMBERS = {
     "max_hz": "%.5f",
 }
 _FORMATS = {"input": TEXT, "result": TEXT, "channels": TEXT, **_NUMBERS, "error": TEXT}
-_ROW = with_extras(
-    np.dtype([(name, object if format == TEXT else float) for name, format in _FORMATS.items()]),
-    "uncertainty",
-)
+_ROW = with_extras(row_for(_FORMATS), "uncertainty")
 
 
 def _find_files(names: list[str], results: Path) -> list[Path]:
@@ -50,7 +47,11 @@ def _find_files(names: list[str], results: Path) -> list[Path]:
                 f"{name}: is both an input and the folder for results; name another with -o"
             )
         files = (file for file in sorted(Path(name).rglob("*")) if file.is_file())
-        found += [f for f in files if results not in f.resolve().parents and is_for_a_batch(f)]
+        for file in (file for file in files if results not in file.resolve().parents):
+            if is_for_a_batch(file):
+                found.append(file)
+            elif error := refusal_by_name(file):
+                say(f"skipping {error}")
     if not found:
         raise InputError(f"{', '.join(names)}: holds no recordings ({' '.join(FOLDER_SUFFIXES)})")
     unique: dict[frozenset[Path], Path] = {}
@@ -150,20 +151,10 @@ def _summarise(files: list[Path], outcomes: Outcomes, table: TableWriter, name: 
 
 
 def run_batch(options: argparse.Namespace) -> int:
-    if (
-        options.serve_pmu
-        or options.serve_web
-        or options.mqtt
-        or options.pmu_udp
-        or options.realtime
-        or options.append
-        or options.daily
-        or options.output == "-"
-    ):
-        raise InputError(
-            "--serve-pmu, --serve-web, --mqtt, --realtime, --append, --daily and -o - are "
-            "for a single input"
-        )
+    live = "serve_pmu", "serve_web", "mqtt", "pmu_udp", "realtime", "append", "daily"
+    given = [f"--{name.replace('_', '-')}" for name in live if getattr(options, name)]
+    if given := given + ["-o -"] * (options.output == "-"):
+        raise InputError(f"{given[0]} is for a single input")
     input_options(options)
     require_tolerance(options.tolerance)
     results = Path(options.output or "gridfreq-results").resolve()
@@ -181,7 +172,7 @@ def run_batch(options: argparse.Namespace) -> int:
     outcomes = _outcomes(options, jobs)
     results.mkdir(parents=True, exist_ok=True)
     summary = results / f"summary{suffixes[0]}"
-    columns = [Column(name, name, f) for name, f in _FORMATS.items()]
+    columns = columns_for(_FORMATS)
     table = TableWriter(LogFile(summary), columns, format, [UNCERTAINTY] * options.uncertainty)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--profile",
         choices=PROFILES,
         default=Unnamed("measurement"),
-        help="the tracker's (default: record for COMTRADE, else %(default)s)",
+        help="the tracker's (default: record for COMTRADE and short captures, else %(default)s)",
     )
     add_tolerance(parser.add_argument)
     parser.add_argument(
@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
     from ..sinks.difference import Difference
     from ..sinks.plot import plot_overlay
     from ..sinks.summary import Summary
-    from ..sinks.tables import TEXT, Column
+    from ..sinks.tables import TEXT, columns_for, row_for
     from .diagnosis import require_signal
     from .job import open_job
 
@@ -71,7 +71,7 @@ def run(options: argparse.Namespace) -> int:
             summary = job.summary if reference is None else Summary(source.nominal)
             difference = Difference(source.nominal, reference)
             reference = reference or difference
-            number, profile, _ = run_tracking(
+            number, profile, *_ = run_tracking(
                 source,
                 [summary, difference],
                 method=method,
@@ -115,11 +115,8 @@ def run(options: argparse.Namespace) -> int:
         print(aligned([[line[0], *line[2:], share] for line, share in shares]))
     else:
         say("flagged: " + ", ".join(map(" ".join, zip(methods, flagged, strict=True))))
-        table = job.table([Column(name, name, format) for name, format in formats.items()])
-        table.write(
-            np.array(rows, [(name, object if f == TEXT else float) for name, f in formats.items()]),
-            ZERO,
-        )
+        table = job.table(columns_for(formats))
+        table.write(np.array(rows, row_for(formats)), ZERO)
         table.close()
     if options.plot:
         plot_overlay(trends, options.plot, job.title)

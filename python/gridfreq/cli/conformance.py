@@ -129,6 +129,8 @@ def run(options: argparse.Namespace) -> int:
         for word in words
     )
 
+    if options.group in ("field", "all") and any(s.report_rate != s.nominal for s in setups):
+        raise ValueError("the field tests run at one report a cycle: use --group standard")
     require_count("--cases", options.cases, 1, 100_000)
     require_count("--seed", options.seed, 0, 2**32)
 

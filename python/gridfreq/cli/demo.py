@@ -60,5 +60,5 @@ def run(options: argparse.Namespace) -> int:
     say(f"worst error of a good report: {1e3 * worst:.2f} mHz")
     say(f"wrote {options.output} and {options.plot}")
     if names := leave_practice_files(Path(), samples, _SAMPLE_RATE):
-        say(f"left the simulated {' and '.join(names)}, for the manual's commands")
+        say(f"left the simulated {', '.join(names)}, for the manual's commands")
     return 0

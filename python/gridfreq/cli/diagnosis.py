@@ -4,9 +4,8 @@ import numpy as np
 
 from ..analysis import is_short
 from ..hum.window import SHORTEST
-from ..reports import Status
+from ..reports import GRIDS, Status
 from ..sinks.summary import USUAL_RANGE
-from ..sources.nominal import GRIDS
 from .job import Job
 
 
@@ -35,7 +34,7 @@ def require_signal(job: Job, signal_number: int | None) -> None:
     ):
         raise recording.error(f"too short for the {job.profile} profile; use --profile record")
     if job.seconds * nominal < 1.5:
-        raise recording.error("too short: it must hold 1.2 cycles or more")
+        raise recording.error("too short: it must hold 1.4 cycles if clean, and otherwise more")
     others = (
         "; gridfreq info lists the others" if len(recording.channels) > job.source.phases else ""
     )
@@ -74,7 +73,7 @@ def warn_of_doubts(job: Job, gives_reports: bool = True) -> None:
             "machine or an island, this may be another tone, a rectifier's ripple, or a wrong "
             "--sample-rate or --nominal"
         )
-    orders = job.source.hum_harmonics
+    orders = job.hum_harmonics
     if orders and all(order * nominal % 300 == 0 for order in orders):
         warn("both grids have the harmonics that it used, so they do not bear out --nominal")
     if gives_reports and summary.frequency.count and not summary.is_sure:
@@ -83,5 +82,5 @@ def warn_of_doubts(job: Job, gives_reports: bool = True) -> None:
             f"{summary.uncertainty.median:.2g} Hz"
             + ". It may be a machine, and not the mains" * job.is_hum
             + ". For faint hum, use --method hum"
-            * (job.source.channels[0].unit == "FS" and not job.is_hum)
+            * (job.source.channels[0].unit == "FS" and job.profile != "")
         )

@@ -32,13 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             default=[],
             type=stage,
             metavar=f"{unit}[:DELAY[:HYSTERESIS]]",
-            help="add a stage",
+            help="add a stage; by default DELAY is 0 s, and HYSTERESIS 0.02 Hz or Hz/s",
         )
     add(
         "--block-below",
         type=float,
         metavar="RMS",
-        help="block the stages under this magnitude (default: half of the first good one)",
+        help="block the stages under this voltage, of the positive sequence for three phases "
+        "(default: half of the first that is measured)",
     )
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,16 +11,17 @@ import numpy as np
 from ..analysis import run_tracking
 from ..hum.channel import clearness
 from ..hum.spectrogram import Spectrogram
+from ..hum.stream import RATES
+from ..methods import HUM
 from ..records import PhasorSurvey
-from ..reports import STRETCH
+from ..reports import GRIDS, STRETCH
 from ..sinks.log_file import LogFile
 from ..sinks.plot import require_plot_path
 from ..sinks.summary import STRETCH_HEADINGS, Summary, stretch_cells
 from ..sinks.tables import Column, TableWriter
-from ..sinks.writer_sink import Writer
+from ..sinks.writer import Writer
 from ..sources.inputs import open_input
 from ..sources.live.stream import Stream
-from ..sources.nominal import GRIDS
 from ..sources.selection import Input, InputOptions
 from .input_options import input_options
 from .outputs import AfterFirstMeasurement, ReaderWatch, require_apart, warn_of_name
@@ -38,7 +39,8 @@ class Job:
         self.options, self.source, self._log, self._quiet = options, source, log, quiet
         self.summary = Summary(source.nominal)
         self.profile, self.stretches = "", np.empty(0, STRETCH)
-        self.is_hum = getattr(options, "method", "") == "hum"
+        self.hum_harmonics: Mapping[int, float] = {}
+        self.is_hum = getattr(options, "method", "") == HUM
         self.spectrogram = Spectrogram() if options.plot and self.is_hum else None
         self.is_live = source.recording.live or options.realtime
         log.is_live = self.is_live
@@ -78,7 +80,7 @@ class Job:
         """Measure as the options say. Returns the signal that cut the run short, if one did."""
         names = "method", "profile", "tolerance", "realtime", "hum_delay"
         chosen = {name: getattr(self.options, name) for name in names}
-        number, self.profile, self.stretches = run_tracking(
+        number, self.profile, self.stretches, self.hum_harmonics = run_tracking(
             self.source, writers, report_rate=report_rate, spectrogram=self.spectrogram, **chosen
         )
         return number
@@ -122,7 +124,7 @@ class Job:
                 if meter.ppm is None
                 else f"clock: off by {meter.ppm:+.2f} ppm, corrected"
             )
-        if used := self.source.hum_harmonics:
+        if used := self.hum_harmonics:
             lines.append(
                 "harmonics used, with their carrier to noise in 1 Hz: "
                 + ", ".join(f"{k} ({ratio:.0f} dB)" for k, ratio in used.items())
@@ -147,12 +149,15 @@ class Job:
 def _with_clearest_hum(source: Input, options: InputOptions) -> Input:
     recording = source.recording
     columns = [c for c in range(len(recording.channels))[:8] if c not in source.pulse_columns]
-    is_measurable = 280 <= source.sample_rate <= 1e6 and options.nominal in (None, *GRIDS)
+    is_measurable = RATES[0] <= source.sample_rate <= RATES[1] and options.nominal in (None, *GRIDS)
     if recording.live or len(columns) < 2 or not is_measurable:
         return source
-    best = max(
-        columns, key=lambda c: clearness(recording.look([c]), source.sample_rate, options.nominal)
-    )
+
+    def clearness_of(column: int) -> float:
+        blocks = (chunk.samples[:, 0] for chunk in recording.look([column]))
+        return clearness(blocks, source.sample_rate, options.nominal)
+
+    best = max(columns, key=clearness_of)
     return Input(recording, options, [best])
 
 
@@ -166,7 +171,7 @@ def open_job(options: argparse.Namespace, quiet: bool = False) -> Iterator[Job]:
     file = LogFile(options.output or "-", append=options.append, daily=options.daily)
     source = open_input(options.input, input_options(options))
     try:
-        if given == "hum" and options.channels is None:
+        if given == HUM and options.channels is None:
             source = _with_clearest_hum(source, input_options(options))
         yield Job(options, source, file, quiet)
     finally:

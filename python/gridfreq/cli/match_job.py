@@ -10,10 +10,10 @@ import numpy as np
 from ..analysis import run_tracking
 from ..checks import InputError
 from ..hum.matching import FEWEST_SECONDS, Search, each_second
-from ..reports import FULL_REPORT, ZERO, Array, Instant, is_within_tolerance
-from ..sinks.plot import INK, new_figure, plain, save
-from ..sinks.tables import TEXT, Column
-from ..sinks.writer_sink import Collector
+from ..reports import FULL_REPORT, ZERO, Array, Instant, Status, is_within_tolerance
+from ..sinks.hum_plot import plot_match, utc_text
+from ..sinks.tables import TEXT, columns_for, row_for
+from ..sinks.writer import Collector
 from ..sources.formats.file import File
 from ..sources.formats.frequency_table import FrequencyTable, LogOptions
 from ..sources.formats.log_time import zone_named
@@ -68,39 +68,6 @@ def _reference(name: str, nominal: float, options: LogOptions) -> Iterator[tuple
         yield _of_reports(reports.rows, reports.origin)
 
 
-def _when(time: float) -> str:
-    stamp = ZERO.plus(time)
-    return stamp.isoformat()[:21] + "Z" if stamp.is_utc else ""
-
-
-def _plot(search: Search, clip: Array, hertz: Array, title: str, path: str) -> None:
-    figure, axes = new_figure(title, 1, height=4.5)
-    axis, seconds = np.ravel(axes)[0], clip["time"]
-    axis.fill_between(
-        seconds,
-        hertz - clip["uncertainty"],
-        hertz + clip["uncertainty"],
-        color=INK,
-        alpha=0.2,
-        lw=0,
-    )
-    axis.plot(seconds, hertz, color=INK, label="the recording")
-    for found, name, style in zip(
-        search.candidates,
-        ("best", "second"),
-        ({"color": "#d55e00"}, {"color": "#999999", "ls": ":"}),
-        strict=False,
-    ):
-        label = (
-            f"{name}: {_when(found.time - seconds[0]) or f'{found.time - seconds[0]:.1f} s'}, "
-            f"{1e3 * found.rms:.2f} mHz RMS"
-        )
-        axis.plot(seconds, found.overlay + found.offset, label=plain(label), **style)
-    axis.set(xlabel="time in the recording (s)", ylabel="frequency (Hz)")
-    axis.legend()
-    save(figure, path)
-
-
 def run_match(options: argparse.Namespace) -> int:
     require_apart(options.logs, [options.output, options.plot])
     if missing := [name for name in options.logs if not Path(name).is_file()]:
@@ -120,11 +87,9 @@ def run_match(options: argparse.Namespace) -> int:
         raise job.source.recording.error(
             f"has {count} s of good hum; a match needs {FEWEST_SECONDS}"
         )
-    if (clip["status"] & 2).any():
-        cuts = ", ".join(
-            f"{time:.0f}"
-            for time in clip["time"][np.diff(clip["status"] & 2, prepend=0) == 2][:6] + 1
-        )
+    if (is_cut := clip["status"] & Status.DISTURBED != 0).any():
+        starts = clip["time"][np.diff(is_cut.astype(int), prepend=0) == 1]
+        cuts = ", ".join(f"{time:.0f}" for time in starts[:6] + 1)
         job.source.recording.warn(f"may be cut near {cuts} s; match its parts with --from and --to")
     search = Search(hertz, clip["uncertainty"])
     for index, name in enumerate(options.logs):
@@ -136,7 +101,7 @@ def run_match(options: argparse.Namespace) -> int:
             found.time - clip["time"][0],
             "no match" if rank or search.objection else "match",
         )
-        utc = _when(start)
+        utc = utc_text(start)
         rows.append(
             (
                 options.logs[found.log],
@@ -147,14 +112,9 @@ def run_match(options: argparse.Namespace) -> int:
                 verdict,
             )
         )
-    row = np.dtype(
-        [(name, object if format == TEXT else float) for name, format in _FORMATS.items()]
-    )
-    with closing(
-        job.table([Column(name, name, format) for name, format in _FORMATS.items()])
-    ) as table:
+    with closing(job.table(columns_for(_FORMATS))) as table:
         if rows:
-            table.write(np.array(rows, row), ZERO)
+            table.write(np.array(rows, row_for(_FORMATS)), ZERO)
     if search.objection:
         verdict = f"no match: {search.objection}"
     else:
@@ -164,7 +124,7 @@ def run_match(options: argparse.Namespace) -> int:
     for line in (*job.heading(), verdict):
         say(line)
     if options.plot:
-        _plot(
+        plot_match(
             search,
             clip,
             hertz,

@@ -9,7 +9,7 @@ import numpy as np
 from ..checks import InputError
 from ..reports import Array, Instant
 from ..sinks.log_file import LogFile
-from ..sinks.writer_sink import Writer
+from ..sinks.writer import Writer
 from ..sources.formats.catalogue import files_of
 from ..sources.recording import log
 

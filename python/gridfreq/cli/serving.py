@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from ..checks import require_range
+from ..methods import HUM
 from ..reports import Array, Instant, Status
 from ..sinks.mqtt import MqttPublisher
 from ..sinks.pmu.channel_phasors import ChannelPhasors
@@ -13,7 +14,7 @@ from ..sinks.pmu.frames import Frames
 from ..sinks.pmu.server import PmuServer
 from ..sinks.web.server import WebServer
 from ..sinks.web.station import Station
-from ..sinks.writer_sink import Writer, close_all
+from ..sinks.writer import Writer, close_all
 from ..sources.channels import named_columns
 from ..sources.naming import Kind, kind_of
 from ..sources.selection import Input
@@ -84,13 +85,13 @@ def _pmu(
         sends_disturbed=options.pmu_send_disturbed,
         service_class="P" if options.profile == "protection" else "M",
     )
-    host, port = options.serve_pmu or ("", 0)
+    host, port = options.serve_pmu or ("", None)
     server = PmuServer(frames, host, port, options.pmu_udp)
     resources.callback(server.close)
     if more:
         turn = complex(math.cos(angle := math.radians(options.phase_offset)), math.sin(angle))
         server.more_phasors = lambda rows, origin: turn * more.at(rows, origin)
-    if options.serve_pmu:
+    if server.address:
         say(
             f"serving C37.118.2 on {server.address[0]}:{server.address[1]}, TCP and UDP, ID "
             f"{options.pmu_id}"
@@ -107,7 +108,7 @@ def served(
 ) -> list[Writer]:
     writers, unit = [], source.channels[0].unit
     if (
-        options.method == "hum"
+        options.method == HUM
         and not options.nominal
         and (options.serve_web or options.mqtt or options.serve_pmu or options.pmu_udp)
     ):

@@ -16,7 +16,7 @@ from ..sinks.tables import (
     UNCERTAINTY,
 )
 from ..sinks.trend import ReportTrend
-from ..sinks.writer_sink import Writer
+from ..sinks.writer import Writer
 from .diagnosis import require_signal, warn_of_doubts
 from .job import Job, open_job
 from .options import report_rate_of

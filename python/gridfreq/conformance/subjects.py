@@ -10,7 +10,7 @@ from ..analysis import run_block, run_tracking
 from ..arrays import array_input, pass_on, through
 from ..methods import resolved
 from ..reports import FULL_REPORT, MEASURED, REPORT_STREAMS, Array
-from ..sinks.writer_sink import Collector
+from ..sinks.writer import Collector
 from ..sources.chunks import Chunk
 from .setup import Setup, Subject
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..reports import Array
+from ..reports import COVERAGE, Array
 
 FEWEST_SECONDS = 30
 _CLOCK_ERROR = 1e-4  # of a recorder, as one standard deviation
@@ -81,7 +81,7 @@ class Search:
         self._clip = np.where(is_known, hertz - self._centre, 0)
         weights = np.where(is_known, 1 / np.maximum(doubts, np.median(doubts[is_known])) ** 2, 0)
         self._weights = weights / weights.sum()
-        self.doubt = float(np.sqrt(is_known.sum() / weights.sum())) / 2.58  #: Hz, RMS
+        self.doubt = float(np.sqrt(is_known.sum() / weights.sum())) / COVERAGE  #: Hz, RMS
         self.motion = float(np.sqrt(np.cov(self._clip, aweights=self._weights, ddof=0)))
         self._charge = (
             self.doubt**2 * _INDEPENDENT / is_known.sum() / (_CLOCK_ERROR * self._centre) ** 2

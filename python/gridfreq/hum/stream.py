@@ -11,6 +11,8 @@ from .bands import BAND_RATE, MOST_ORDERS, Bands, orders_within
 from .spectrogram import OFFSETS
 from .window import SHORTEST, Window
 
+RATES = 280, 1e6  # samples/s
+LONGEST_DELAY, TOLERANCE = 60, 0.05  # seconds and Hz; both are defaults
 _WINDOW = 120  # seconds
 _CLEAR_LEAD = 1.3  # of one grid's evidence over the other's
 
@@ -21,9 +23,11 @@ class HumStream:
     def __init__(
         self, sample_rate: int, nominals: list[int], delay: float, tolerance: float
     ) -> None:
-        require_range("sample_rate", sample_rate, 4 * max(nominals) + BAND_RATE, 1e6, "samples/s")
+        require_range(
+            "sample_rate", sample_rate, 4 * max(nominals) + BAND_RATE, RATES[1], "samples/s"
+        )
         # A second is known half a second after its end.
-        seconds = int(require_range("delay", delay, 5, 60, "s")) - 1
+        seconds = int(require_range("delay", delay, 5, LONGEST_DELAY, "s")) - 1
         self._hop, self._ahead = seconds // 2, seconds - seconds // 2
         self._orders = {nominal: orders_within(sample_rate, nominal) for nominal in nominals}
         centres = sorted({int(n * k) for n, orders in self._orders.items() for k in orders})

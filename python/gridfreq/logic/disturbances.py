@@ -41,7 +41,7 @@ def excursions(times: Array, magnitudes: Array, reference: Array, cycle: float) 
             ]
             for start, stop, settled in _lasting(times[first:last], codes, cycle):
                 own, stop = slice(first + settled.start, first + settled.stop), first + stop
-                kind = "swell" if sign > 0 else "interruption" if is_out[own].all() else "dip"
+                kind = "swell" if sign > 0 else "interruption" if is_out[own].any() else "dip"
                 share = sign * np.nanmax(sign * shares[own])
                 phases = np.flatnonzero((beyond[own] > 0).any(axis=0)).tolist()
                 end = times[min(stop, len(times) - 1)]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ..checks import require_choice
+from ..checks import require_choice, require_count
 from .loading import as_estimator
 
 #: A block's name or class, and its options. Cut-off frequencies are multiples of nominal.
@@ -59,4 +59,5 @@ def chain_of(method: Any) -> Method:
     if isinstance(method, str) and ":" not in method:
         return CHAINS[require_choice("method", method, CHAINS)]
     estimator = as_estimator(method)
+    require_count("samples_per_cycle", estimator.samples_per_cycle, 2, 100_000)
     return Method(estimator.samples_per_cycle, (), (estimator, {}), 1, _USERS_SPAN)

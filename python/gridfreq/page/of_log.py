@@ -6,12 +6,11 @@ import numpy as np
 
 from ..checks import InputError
 from ..logic.log_statistics import LogStatistics
-from ..reports import is_within_tolerance
+from ..reports import GRIDS, is_within_tolerance
 from ..sinks.plot import INK
 from ..sinks.summary import Summary
 from ..sinks.trend import ReportTrend
 from ..sources.formats.report_log import LogSeries
-from ..sources.nominal import GRIDS
 from .document import PLOTS, document, packed, section, table
 from .panels import curve, frequency_panels, panel, shades
 

@@ -58,7 +58,7 @@ class _RecordPage:
 
     def _groups(self) -> tuple[list[_Group], list[_Group]]:
         """The measured channels and their counterpart of the other kind; then the rest."""
-        survey, channels = self._survey, self._recording.channels
+        survey, channels = self._survey, self._source.all_channels
 
         def group(columns: Any, title: str, sequences: Any = ()) -> _Group:
             places = [survey.columns.index(column) for column in columns]
@@ -127,7 +127,11 @@ class _RecordPage:
         is_healthy = stretches["magnitude"] > 0.9 * stretches["magnitude"].max()
         first = int(np.searchsorted(self._times, stretches[is_healthy][0]["first"]["time"]))
         levels = self._magnitudes[:, own.phases]
-        known = levels[first:][np.isfinite(levels[first:]).all(axis=1)][:8]
+        is_known = np.isfinite(levels).all(axis=1)
+        known, earliest = levels[first:][is_known[first:]][:8], levels[is_known][:2]
+        # The part before a fault may be too short to be a stretch.
+        if len(known) and earliest.min() > 0.97 * max(earliest.max(), known.max()):
+            known = earliest
         if not (len(known) and (usual := np.median(known, axis=0).max()) > 0):
             return []
         # A phase that is dead throughout, as behind a blown fuse, has no dip.
@@ -179,7 +183,7 @@ class _RecordPage:
                 e.stop,
                 e.kind,
                 f"{', '.join(names[own.phases[n]] for n in e.phases)} at {100 * e.share:.1f} "
-                "% of the level before; "
+                "% of the healthy level; "
                 + (
                     f"lasts {1e3 * (e.stop - e.start):.0f} ms"
                     if e.has_ended

@@ -81,13 +81,13 @@ def _worst_errors(rate: int, deviation: float, seed: int) -> list[float]:
     return [100 * np.abs(magnitudes[0, 1:] - truth).max() for magnitudes in found]
 
 
-def _table_2(axis: Any, realisations: int) -> list[Finding]:
+def _table_2(axis: Any) -> list[Finding]:
     findings, names = [], ("matched window", "linear QSI", "cubic QSI", "FDI, no estimate")
     worst = np.array(
         [
             [
                 np.max(
-                    [_worst_errors(rate, deviation, seed) for seed in range(realisations)], axis=0
+                    [_worst_errors(rate, deviation, seed) for seed in range(_REALISATIONS)], axis=0
                 )
                 for rate in _RATES
             ]
@@ -131,9 +131,9 @@ def _ramp(axis: Any) -> list[Finding]:
     return findings
 
 
-def rerun(realisations: int = _REALISATIONS) -> tuple[list[Finding], Any]:
+def rerun() -> tuple[list[Finding], Any]:
     figure, axes = new_figure("Harmonics", 1, 2, 3.5)
-    findings = _table_1() + _table_2(axes[0], realisations) + _ramp(axes[1])
+    findings = _table_1() + _table_2(axes[0]) + _ramp(axes[1])
     for axis in axes:
         axis.legend(fontsize=8)
     return findings, figure

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..reports import Array
 
+_INERTIA = 3  # seconds
 _DROOP, _GOVERNOR_LAG, _DAMPING = 0.05, 0.3, 1.0
 
 
@@ -22,14 +23,13 @@ def swing(
     load: Callable[[float], float],
     magnitude: Callable[[float], float] = lambda time: 1,
     start: float = 60,
-    inertia: float = 3,
 ) -> Run:
     """Integrate the swing equation from half a second before time 0. Power is per unit."""
     time = np.arange(-0.5 * sample_rate, seconds * sample_rate) / sample_rate
     slip, mechanical = np.zeros(len(time)), 1.0
     for n in range(1, len(time)):
         surplus = mechanical - load(time[n]) - _DAMPING * slip[n - 1]
-        slip[n] = slip[n - 1] + surplus / (2 * inertia) / sample_rate
+        slip[n] = slip[n - 1] + surplus / (2 * _INERTIA) / sample_rate
         mechanical += (1 - slip[n] / _DROOP - mechanical) / _GOVERNOR_LAG / sample_rate
     speed = start * (1 + slip)
     phase = 2 * np.pi * (np.cumsum(speed) - speed / 2) / sample_rate

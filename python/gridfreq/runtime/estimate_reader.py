@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from .. import _native
-from ..reports import FULL_REPORT, Array, Instant, Reason, Status, as_rows
+from ..reports import FULL_REPORT, LONGEST_FILLED_GAP, Array, Instant, Reason, Status, as_rows
 from .tags import Tag
 
-_LONGEST_FILLED_GAP = 60  # seconds, as in the tracker
-_RANGE = 0.2, 2  # times nominal, as in the tracker
+_RANGE = 0.2, 2  # times nominal
 _LOWEST = 1  # Hz, where the nominal is not known
 
 
@@ -65,7 +64,7 @@ class EstimateReader:
             due = time.position_at(self._index / self.report_rate)
             if time.set_time(self._end, value, self.upstreams["frequency"].slack()):
                 self._break()
-                if abs(time.time_at(self._end) - before) > _LONGEST_FILLED_GAP:
+                if abs(time.time_at(self._end) - before) > LONGEST_FILLED_GAP:
                     self._align(self._end)
             elif self.origin != origin:
                 self._align(due)

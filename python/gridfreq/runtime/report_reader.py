@@ -11,6 +11,7 @@ from .. import _native
 from ..checks import require_range
 from ..reports import (
     EXTRA_STREAMS,
+    MEASURED,
     REPORT,
     REPORT_STREAMS,
     ZERO,
@@ -21,6 +22,7 @@ from ..reports import (
     as_rows,
     with_extras,
 )
+from .delay_line import DelayLine
 from .estimate_reader import EstimateReader
 from .python_block import python_block
 from .tags import Tag
@@ -85,6 +87,11 @@ class report_reader(python_block):
         is_complete = self._needed <= {*self.ports} and upstream.memory() <= 1
         self._verdicts = None if is_complete else Verdicts(upstream)
         self._is_filtered_by_stock = upstream.has_reports() and not upstream.quantity()[0]
+        self._beside = {
+            field: (own, DelayLine(field == "angle"))
+            for field, own in self._upstreams().items()
+            if field in MEASURED and field != "frequency" and self._plain_row == REPORT
+        }
         self._rows_since_stamp += lost
         if self._estimates is not None:
             self._estimates.upstreams = self._upstreams()
@@ -211,7 +218,11 @@ class report_reader(python_block):
             rows["status"][(rows["status"] == 0) & ~np.isfinite(rows["frequency"])] = (
                 Status.NO_SIGNAL
             )
-        if "status" not in streams and (delay := self._inlet.upstream.delay()):
+        upstream = self._inlet.upstream
+        if ("status" not in streams or upstream.has_reports()) and (delay := upstream.delay()):
+            for field, (own, line) in self._beside.items():
+                if (lead := delay - own.delay()) > 0:
+                    rows[field] = line.delayed(rows[field], lead)
             rows["time"] -= delay / self.report_rate
             rows = rows[rows["time"] > -1e-9]
         return rows

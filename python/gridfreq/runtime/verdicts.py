@@ -16,7 +16,7 @@ class Verdicts:
 
     def __init__(self, upstream: Any) -> None:
         upstream.ask_for_verdicts()
-        self._upstream = upstream
+        self._upstream, self._channel = upstream, upstream.channel()
         self._last = 0, math.nan, math.nan
         self._agreed = 0
         self._ages = np.full(8, np.inf)  # items since each flag was last raised
@@ -26,6 +26,7 @@ class Verdicts:
         verdicts, done = np.empty((count, 3)), 0
         for item, key, value in tags:
             if key == "verdict":
+                value = self._own(*value)
                 verdicts[done:item] = self._last
                 if item < done:  # a stock decimator has put several on one item
                     value = value[0] | self._last[0], np.fmax(value[1], self._last[1]), value[2]
@@ -40,6 +41,14 @@ class Verdicts:
             ages = items - np.maximum.accumulate(np.where(is_raised, items, -1 - self._ages))
             status, self._ages = np.packbits(ages < memory, axis=1)[:, 0], ages[-1]
         return status, uncertainty
+
+    def _own(
+        self, status: int, uncertainty: float, hertz: float, by_channel: list[float]
+    ) -> tuple[int, float, float]:
+        if self._channel is not None and len(by_channel) >= 3 * self._channel + 3:
+            flags, uncertainty, hertz = by_channel[3 * self._channel : 3 * self._channel + 3]
+            status = int(flags)
+        return status, uncertainty, hertz
 
     def unsettled(self, hertz: Array, tolerance: float) -> int:
         """How many of the items just read come before a stock filter, which starts from zero, has

@@ -9,7 +9,7 @@ import numpy as np
 from ..logic.relay import UNDERVOLTAGE, Event, Relay
 from ..reports import ZERO, Array, Instant, Status, runs, status_words
 from .tables import TEXT, TIME, Column, JsonTexts
-from .writer_sink import Writer
+from .writer import Writer
 
 EVENT = np.dtype(
     [

@@ -103,7 +103,10 @@ class LogFile:
             return
         if path is not None and self._daily and lines:
             if day is None:
-                raise InputError("daily files need the time of day, which this input does not give")
+                raise InputError(
+                    "daily files need the time of day, which this input does not tell; "
+                    "give --start, such as --start now"
+                )
             path = path.with_name(f"{path.stem}-{day}{path.suffix}")
         elif self._daily:
             return

@@ -4,7 +4,7 @@ import json
 import logging
 import re
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -51,6 +51,15 @@ INTERVAL_COLUMNS = (
 REASON = Column("reason", "reason", TEXT)
 UNCERTAINTY = Column("uncertainty_hz", "uncertainty", "%.6f")
 _SPELLINGS: dict[str, Callable[[int], str]] = {"status": status_words, "reason": reason_word}
+
+
+def row_for(formats: dict[str, str]) -> np.dtype[Any]:
+    """For a table whose columns are given as names and formats."""
+    return np.dtype([(name, object if own == TEXT else float) for name, own in formats.items()])
+
+
+def columns_for(formats: dict[str, str]) -> list[Column]:
+    return [Column(name, name, own) for name, own in formats.items()]
 
 
 def spectrum_columns(orders: int, has_interharmonics: bool) -> list[Column]:

@@ -1,51 +1,16 @@
 """The block that hands rows to plain Python objects; every sink builds on it."""
 
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
-from typing import Any, Protocol
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pmt
 
-from ..reports import ZERO, Array, Instant, as_rows
+from ..reports import Array
 from ..runtime.report_reader import report_reader
 from ..sources.timing.pulse_clock import ClockState
-
-
-class Writer(Protocol):
-    def write(self, rows: Array, origin: Instant) -> None:
-        """Take rows whose ``time`` counts from `origin`."""
-
-    def close(self) -> None: ...
-
-
-class Collector:
-    """Keeps all rows, with the fields of `row`."""
-
-    def __init__(self, row: np.dtype[Any]) -> None:
-        self._parts = [np.empty(0, row)]
-        self.origin = ZERO
-
-    def write(self, rows: Array, origin: Instant) -> None:
-        self._parts.append(as_rows(rows, self._parts[0].dtype))
-        self.origin = origin
-
-    def close(self) -> None:
-        pass
-
-    @property
-    def rows(self) -> Array:
-        # As bytes, since NumPy would copy field by field.
-        return np.concatenate([part.view(np.uint8) for part in self._parts]).view(
-            self._parts[0].dtype
-        )
-
-
-def close_all(writers: Sequence[Writer]) -> None:
-    """Close each in order, even if an earlier one fails."""
-    with ExitStack() as stack:
-        for writer in reversed(writers):
-            stack.callback(writer.close)
+from .writer import Writer, close_all
 
 
 class writer_sink(report_reader):

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import closing
 from typing import Any
 
 from ..checks import checked, require_choice
-from .chunks import chunk_source
+from .chunk_source import chunk_source
 from .inputs import open_input, open_recording
 from .selection import InputOptions
 from .timing.pacing import paced
@@ -121,4 +122,5 @@ class sound_card_source(recording_source):
 
 def recording_rate(path: str | os.PathLike[str], **options: Any) -> float:
     """A recording's samples/s, for a GRC variable."""
-    return open_recording(path, InputOptions(**options)).sample_rate
+    with closing(open_recording(path, InputOptions(**options))) as recording:
+        return recording.sample_rate

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..reports import Array
+from ..reports import GRIDS, Array
 from .naming import Kind, ThreePhases, kind_of, named_sets, unit_scale
-from .nominal import GRIDS, blocks_of, early_windows, strongest_tone
+from .nominal import blocks_of, early_windows, strongest_tone
 from .recording import Channel, Recording
 
 _LIVE_SHARE = 0.5
@@ -102,6 +102,15 @@ def _is_three_phase(waves: Sequence[Wave]) -> bool:
     return max(zero, min(turning)) < 0.3 * max(turning)
 
 
+def _inverted_in(waves: dict[int, Wave]) -> list[int]:
+    """The channel, if any, whose negative would make the three a balanced set."""
+    return [
+        column
+        for column, wave in waves.items()
+        if _is_three_phase([*(waves | {column: wave._replace(phasor=-wave.phasor)}).values()])
+    ]
+
+
 def three_phase_candidates(
     channels: Sequence[Channel], columns: Sequence[int]
 ) -> list[ThreePhases]:
@@ -130,6 +139,7 @@ def _best_of(
     """The first balanced set where the record is healthy, else the best single channel, if any."""
     sets = three_phase_candidates(recording.channels, candidates)
     single: list[int] = []
+    inverted: list[int] = []
     for live, is_early in _looks(recording, candidates, nominal):
         live = {
             c: wave for c, wave in live.items() if takes_ripple or not _is_ripple(wave, nominal)
@@ -154,6 +164,8 @@ def _best_of(
         for columns in triples:
             if {*columns} <= {*strong} and _is_three_phase([live[column] for column in columns]):
                 return list(columns)
+        for columns in (found.columns for found in sets if {*found.columns} <= {*strong}):
+            inverted = inverted or _inverted_in({c: live[c] for c in columns})
         grids = [nominal] if nominal else GRIDS
         near = [c for c in live if any(abs(live[c].frequency / grid - 1) < 0.1 for grid in grids)]
         strong = [c for c in strong if c in near] or strong
@@ -161,7 +173,11 @@ def _best_of(
         clearest = [next(column for column in strong if live[column].share > 0.97 * best)]
         single = single or clearest
         if not (is_early or (recording.is_fault_record and sets)):
-            return clearest
+            single = clearest
+            break
+    for column in inverted:
+        name, alone = (recording.channels[c].name for c in (column, single[0]))
+        recording.warn(f"{name} seems to have reversed polarity; measuring {alone} alone")
     return single
 
 
@@ -239,8 +255,10 @@ def named_columns(recording: Recording, names: str | Sequence[str | int]) -> lis
             )
             raise recording.error(f"{problem}: {listed}")
         columns += found
-    if len(columns) not in (1, 3) or len(set(columns)) < len(columns):
+    if len(columns) not in (1, 3):
         raise recording.error(f"choose one channel or three different ones, not {len(columns)}")
+    if len(set(columns)) < len(columns):
+        raise recording.error("a channel is named twice; choose three different ones")
     if {Kind.VOLTAGE, Kind.CURRENT} <= {kind_of(recording.channels[column]) for column in columns}:
         recording.warn("the channels mix amps and volts, so they are no three-phase set")
     return columns

@@ -76,6 +76,7 @@ def open_recording(name: str | os.PathLike[str], options: InputOptions) -> Recor
 
     is_device = isinstance(recording, SoundCard | SerialPort)
     if options.reconnect and not is_device:
+        recording.close()
         raise recording.error("--reconnect is for a sound card or a serial port")
     needs_second = options.pps is not None and options.start is None
     follows_system = is_device or needs_second or options.measure_clock or options.start == "now"
@@ -85,6 +86,7 @@ def open_recording(name: str | os.PathLike[str], options: InputOptions) -> Recor
             Stamper(recording.sample_rate, options.clock_ppm, options.measure_clock)
         )
     elif options.measure_clock:
+        recording.close()
         raise recording.error("only a live input's clock can be measured; give --clock-ppm")
     return recording
 

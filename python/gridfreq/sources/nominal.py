@@ -5,12 +5,11 @@ from itertools import islice
 
 import numpy as np
 
-from ..reports import Array
+from ..reports import GRIDS, Array
 from .chunks import Chunk
 
-GRIDS = (50.0, 60.0)
 _BLOCK_SECONDS = 0.5
-_EARLY_CYCLES = 2.5
+EARLY_CYCLES = 2.5
 _EARLY_WINDOWS = 4, 20  # the fewest and the most
 _VOTES_NEEDED = 2
 _MOST_BLOCKS_WITH_SIGNAL = 240  # a generator may take a while to reach its speed
@@ -41,7 +40,7 @@ def early_windows(
     windows: int | None = None,
 ) -> Iterator[Array]:
     """A few cycles each, from the start up to the trigger, unless `windows` counts them."""
-    length = int(np.clip(_EARLY_CYCLES * sample_rate / (nominal or GRIDS[0]), 1, most))
+    length = int(np.clip(EARLY_CYCLES * sample_rate / (nominal or GRIDS[0]), 1, most))
     count = windows or np.clip((trigger or 0) * sample_rate / length, *_EARLY_WINDOWS)
     return (
         block for block in islice(blocks_of(chunks, length), int(count)) if len(block) == length

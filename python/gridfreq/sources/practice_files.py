@@ -13,15 +13,28 @@ _CHANNELS = {"VA": "kV", "VB": "kV", "VC": "kV", "IA": "A", "IB": "A", "IC": "A"
 
 
 def leave_practice_files(folder: Path, mains: Array, sample_rate: int) -> list[str]:
-    """Writes ``mains.wav`` and ``fault.cfg`` where no file has that name, and returns which."""
+    """Writes ``mains.wav``, ``room.wav`` and ``fault.cfg`` unless they exist, and returns which."""
     sound, record, written = folder / "mains.wav", folder / "fault.cfg", []
     if not sound.exists():
         soundfile.write(sound, 0.7 * mains / np.abs(mains).max(), sample_rate, "PCM_16")
         written.append(sound.name)
+    if not (room := folder / "room.wav").exists():
+        soundfile.write(room, _room(), _RATE, "PCM_16")
+        written.append(room.name)
     if not (record.exists() or record.with_suffix(".dat").exists()):
         _write_record(record)
         written.append(record.name)
     return written
+
+
+def _room() -> Array:
+    """A minute of noise, with hum far below it from a grid that wanders."""
+    time = np.arange(60 * _RATE) / _RATE
+    phase = 2 * np.pi * 50.01 * time + 0.9 * np.sin(time / 9) + 0.2 * np.sin(time / 4)
+    hum = sum(
+        size * np.cos(order * phase) for order, size in {2: 0.012, 3: 0.006, 6: 0.005}.items()
+    )
+    return hum + 0.05 * np.random.default_rng(0).standard_normal(len(time))
 
 
 def _earth_fault(time: Array) -> Array:

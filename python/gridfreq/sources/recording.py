@@ -131,8 +131,8 @@ class ArrayRecording(Recording):
 
     kind = "array"
 
-    def __init__(self, samples: Array, sample_rate: float, name: str = "samples") -> None:
-        super().__init__(name)
+    def __init__(self, samples: Array, sample_rate: float) -> None:
+        super().__init__("samples")
         self.channels = [Channel(column, str(column)) for column in range(samples.shape[1])]
         self.sample_rate = sample_rate
         self.length = len(samples)

@@ -9,12 +9,12 @@ from itertools import islice
 import numpy as np
 
 from ..checks import require_choice, require_nominal, require_range
-from ..reports import ZERO, Array, Instant
+from ..reports import GRIDS, ZERO, Array, Instant
 from .channels import default_columns, in_phase_order, match_units, named_columns
 from .chunks import Chunk
 from .formats.pcm import PCM_FORMATS
-from .nominal import GRIDS, blocks_of, detect_nominal, early_nominal, early_windows
-from .recording import MAX_SAMPLE_RATE, Recording, log
+from .nominal import EARLY_CYCLES, blocks_of, detect_nominal, early_nominal, early_windows
+from .recording import MAX_SAMPLE_RATE, Channel, Recording, log
 from .squares import LOOK_CYCLES, Square, find_square
 from .timing.cropping import timed
 from .timing.pulse_clock import DEFAULT_WAIT, ClockState, PulseClock, on_pulse_time
@@ -24,7 +24,7 @@ _LOW_LEVEL = 0.01  # of full scale
 
 @dataclass(frozen=True, kw_only=True)
 class InputOptions:
-    """What a user can say about an input; `recording_source` explains each."""
+    """What a user can say about an input, named as the commands' options are."""
 
     channels: str | Sequence[str | int] | None = None
     nominal: float | None = None
@@ -79,24 +79,27 @@ class Input:
         self.columns = in_phase_order(
             recording, columns or default_columns(recording, hint, self.pulse_columns), hint
         )
-        self.channels = [recording.channels[column] for column in self.columns]
-        if options.scale:
-            self.channels = [
-                replace(c, unit="V" if c.unit in ("", "FS") else c.unit) for c in self.channels
-            ]
+        self.channels = [self.all_channels[column] for column in self.columns]
         # A product is rounded, and must still reach the level.
         self.clip_level = recording.clip_level * (
             options.scale * (1 - 1e-6) if options.scale else 1
         )
         self.clock = ClockState() if self.pulse_columns else None
         self.has_locked, self.given_nominal = False, options.nominal
-        self.hum_harmonics: dict[int, float] = {}  #: as `hum_tracker` found them
         #: More columns for `chunks` to read, and what takes all of them, as `in_time` gives them.
         self.tap: tuple[list[int], Callable[[Array, float, float], None]] | None = None
         self.phases = len(self.columns)
         self.sample_rate = recording.sample_rate
         self.nominal = options.nominal or self._find_nominal()
         recording.span = options.span
+
+    @property
+    def all_channels(self) -> list[Channel]:
+        """The recording's, with the units that `chunks` gives them."""
+        return [
+            replace(c, unit="V") if self._options.scale and c.unit in ("", "FS") else c
+            for c in self.recording.channels
+        ]
 
     def _choose_span(self) -> None:
         recording = self.recording
@@ -107,6 +110,8 @@ class Input:
     def _find_nominal(self) -> float:
         recording = self.recording
         stated = recording.nominal
+        if stated and (self.length or math.inf) < EARLY_CYCLES * self.sample_rate / stated:
+            return stated  # so few cycles have no spectrum to overrule it
         if self.squares and self.squares[0].grid:
             return self.squares[0].grid
         early = early_windows(

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..reports import Array, runs
+from ..reports import GRIDS, Array, runs
 from .chunks import Chunk
-from .nominal import GRIDS
 
 LOOK_CYCLES = 40
 _MOST_BETWEEN = 0.03  # of the samples, in the middle half of the range; a sine has a third there

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..checks import checked, require_choice, require_range, require_rate
-from .chunks import Chunk, chunk_source
+from .chunk_source import chunk_source
+from .chunks import Chunk
 from .timing.pacing import paced
 from .waveform import Waveform
 

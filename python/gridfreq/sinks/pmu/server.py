@@ -13,6 +13,7 @@ from typing import Any
 
 from ...checks import InputError, require_count
 from ...reports import MEASURED, Array, Instant
+from ..listening import listening
 from .frames import Command, Frames, take_commands
 
 log = logging.getLogger("gridfreq")
@@ -33,15 +34,9 @@ class _Client:
 
 
 def _bind(host: str, port: int) -> tuple[socket.socket, socket.socket]:
-    with contextlib.ExitStack() as on_failure:
-        try:
-            family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
-            tcp = on_failure.enter_context(socket.create_server(address, family=family))
-            udp = on_failure.enter_context(socket.socket(family, socket.SOCK_DGRAM))
-            udp.bind(tcp.getsockname())
-        except OSError as error:
-            cause = (error.strerror or str(error)).partition(" (")[0]
-            raise InputError(f"cannot listen on {host}:{port}: {cause}") from None
+    with listening(host, port) as tcp, contextlib.ExitStack() as on_failure:
+        udp = on_failure.enter_context(socket.socket(tcp.family, socket.SOCK_DGRAM))
+        udp.bind(tcp.getsockname())
         on_failure.pop_all()
     tcp.setblocking(False)
     udp.setblocking(False)
@@ -70,13 +65,16 @@ class _Spontaneous:
 
 
 class PmuServer:
-    """A writer of reports. A client that passes a limit is dropped, and no other notices."""
+    """A writer of reports. A client that passes a limit is dropped, and no other notices.
+
+    With no `port` it only sends to `udp_to`.
+    """
 
     def __init__(
         self,
         frames: Frames,
         host: str = "127.0.0.1",
-        port: int = 4712,
+        port: int | None = 4712,
         udp_to: tuple[str, int] | None = None,
     ) -> None:
         self.frames = frames
@@ -84,13 +82,16 @@ class PmuServer:
         self.more_phasors: Callable[[Array, Instant], Array] | None = None
         self._spontaneous = _Spontaneous(*udp_to) if udp_to else None
         self._has_named_id = False
-        self._tcp, self._udp = _bind(host or "127.0.0.1", require_count("port", port, 0, 65535))
-        self.address: tuple[str, int] = self._tcp.getsockname()[:2]
         self._clients: dict[socket.socket, _Client] = {}
         self._subscribers: dict[Any, None] = {}  # UDP addresses, the oldest first
         self._epoch: int | None = None
         self._lock = threading.Lock()
         self._closing = threading.Event()
+        self.address: tuple[str, int] | None = None
+        if port is None:
+            return
+        self._tcp, self._udp = _bind(host, port)
+        self.address = self._tcp.getsockname()[:2]
         self._selector = selectors.DefaultSelector()
         for listener in (self._tcp, self._udp):
             self._selector.register(listener, selectors.EVENT_READ)
@@ -144,6 +145,10 @@ class PmuServer:
         if self._closing.is_set():
             return
         self._closing.set()
+        if self._spontaneous:
+            self._spontaneous.socket.close()
+        if self.address is None:
+            return
         self._thread.join()
         with self._lock:
             for connection in list(self._clients):
@@ -151,8 +156,6 @@ class PmuServer:
             self._subscribers.clear()
         for resource in (self._selector, self._tcp, self._udp):
             resource.close()
-        if self._spontaneous:
-            self._spontaneous.socket.close()
 
     def _serve(self) -> None:
         while not self._closing.is_set():

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from importlib.resources import files
 from typing import Any
 
-from ...checks import InputError, require_count
+from ...checks import InputError
+from ..listening import listening
 from .station import DAY, Station
 
 _FILES = {"/": ("index.html", "text/html"), "/live.js": ("live.js", "text/javascript")}
@@ -73,20 +74,12 @@ class WebServer:
                 "the live page needs aiohttp and prometheus_client: apt install "
                 "python3-aiohttp python3-prometheus-client"
             ) from None
-        host, self._station, self._web = host or "127.0.0.1", station, web
+        self._station, self._web = station, web
         self._metrics = lambda: prometheus_client.generate_latest(_Metrics(station))  # type: ignore[arg-type,unused-ignore]
-        try:
-            family, *_, address = socket.getaddrinfo(
-                host, require_count("port", port, 0, 65535), type=socket.SOCK_STREAM
-            )[0]
-            listener = socket.create_server(address, family=family)
-        except OSError as error:
-            cause = (error.strerror or str(error)).partition(" (")[0]
-            raise InputError(f"cannot listen on {host}:{port}: {cause}") from None
-        self.address: tuple[str, int] = listener.getsockname()[:2]
-        logging.getLogger(
-            "aiohttp.server"
-        ).disabled = True  # a client's bad request is its own affair
+        with listening(host, port) as listener:
+            self.address: tuple[str, int] = listener.getsockname()[:2]
+        # A client's bad request is its own affair.
+        logging.getLogger("aiohttp.server").disabled = True
         self._loop, self._closing = asyncio.new_event_loop(), asyncio.Event()
         self._thread = threading.Thread(
             target=self._loop.run_until_complete, args=(self._serve(listener),), daemon=True

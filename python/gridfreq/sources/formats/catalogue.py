@@ -4,6 +4,7 @@ import re
 import struct
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -235,6 +236,16 @@ def is_for_a_batch(path: Path) -> bool:
         return len(getattr(find_layout(first_lines(file)[1]), "rows", ())) > 100
     except OSError:
         return False
+
+
+def refusal_by_name(path: Path) -> InputError | None:
+    """For a file whose suffix promises a recording of a kind that is not read."""
+    file = File(path, str(path), None)
+    format = _named_format(file)
+    with suppress(OSError):
+        if file.suffix == ".dat" and not sibling(path, ".cfg"):
+            format = shown_format(file)
+    return refusal(file, format) if format and format.read is None else None
 
 
 def files_of(name: str) -> list[Path]:

@@ -7,10 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import soundfile
 
-from ...reports import Array
+from ...reports import GRIDS, Array
 from ..chunks import Chunk
 from ..clips import on_rail
-from ..nominal import GRIDS
 from ..recording import CHUNK_VALUES, Recording, pick
 from .file import File
 from .pcm import SIXTEEN_BIT_CLIP, as_shares

@@ -1,6 +1,7 @@
 """Standard input or a named pipe: a WAV stream, raw samples, or lines of text."""
 
 import os
+import time
 from collections.abc import Iterator
 from itertools import chain
 
@@ -27,6 +28,7 @@ class Pipe(Stream):
         super().__init__(name)
         self._descriptor = descriptor
         self._left: int | None = None
+        self._read_at = time.time()
         self._text: TextLines | None = None
         self._held = self._exactly(12)
         if not self._held:
@@ -76,6 +78,9 @@ class Pipe(Stream):
         if held or self._left:
             self.warn("truncated; using what arrived")
 
+    def arrival(self) -> float:
+        return self._read_at  # the first lines of text wait until their layout is known
+
     def _aligned(self, data: bytes) -> bytes:
         return data
 
@@ -85,6 +90,7 @@ class Pipe(Stream):
     def _pieces(self) -> Iterator[bytes]:
         while self._left != 0 and (data := self._take(min(1 << 16, self._left or 1 << 16))):
             self._left = None if self._left is None else self._left - len(data)
+            self._read_at = time.time()
             yield data
 
     def _exactly(self, size: int) -> bytes:

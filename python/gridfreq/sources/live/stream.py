@@ -45,6 +45,10 @@ class Stream(Recording):
         """Blocks of samples, each with whether some were lost before it."""
         raise NotImplementedError
 
+    def arrival(self) -> float:
+        """The Unix time at which the last of `buffers` came."""
+        return time.time()
+
     def reopen(self) -> None:
         """Take up a device again, or raise `InputError`."""
         raise NotImplementedError
@@ -112,7 +116,7 @@ class Stream(Recording):
         while True:
             try:
                 for samples, after_loss in self.buffers():
-                    yield samples, after_loss or has_lost, time.time()
+                    yield samples, after_loss or has_lost, self.arrival()
                     has_lost = False
                 return
             except InputError as error:

@@ -8,10 +8,10 @@ from itertools import groupby, islice, pairwise
 
 import numpy as np
 
-from ...reports import COVERAGE, ZERO, Array
+from ...reports import COVERAGE, GRIDS, ZERO, Array
 from ..chunks import Chunk
 from ..clips import Clips, within_range
-from ..nominal import GRIDS, strongest_tone
+from ..nominal import strongest_tone
 from ..recording import MAX_SAMPLE_RATE, Recording
 from .resampling import regrid
 from .timeline import ENDLESS, Segment, Timeline, fit_timeline, is_gap, jitter_of, require_forward

@@ -44,6 +44,7 @@ inline const pmt::pmt_t& common_uncertainty_key() {
 }
 
 /// Status, uncertainty and frequency, on a port whose reader has asked for it through the Role.
+/// A bank gives the worst of its channels, and then a vector with the three of each.
 inline const pmt::pmt_t& verdict_key() {
     static const pmt::pmt_t key = pmt::intern("verdict");
     return key;

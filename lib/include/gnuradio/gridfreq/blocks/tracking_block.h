@@ -43,7 +43,9 @@ protected:
     bool is_untagged(Timestamp origin) const { return !(tagged_origin_ == origin); }
     /// Puts rx_time on an item of every port, and rx_rate and time_origin where they are news.
     void tag(size_t ports, int item, Timestamp origin, double time);
-    void tag_verdict(size_t ports, int item, uint8_t status, double uncertainty, double frequency);
+    /// `by_channel` has the same three for each channel of a bank.
+    void tag_verdict(size_t ports, int item, uint8_t status, double uncertainty, double frequency,
+                     const std::vector<double>& by_channel = {});
 
     std::mutex mutex_;
     Inlet inlet_;

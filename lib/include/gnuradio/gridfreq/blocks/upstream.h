@@ -53,6 +53,10 @@ public:
     std::pair<std::string, std::string> quantity() const;
     /// Whether the way begins at a block that reports.
     bool has_reports() const;
+    /// Which of its channels the input is, if a vector_to_streams parts them.
+    std::optional<int> channel() const;
+    /// Whether a streams_to_vector joins several streams into the input.
+    bool is_joined() const;
     /// Has such a block tag each item with its status and uncertainty.
     void ask_for_verdicts() const;
 

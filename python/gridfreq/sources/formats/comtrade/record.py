@@ -9,9 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ....checks import InputError
-from ....reports import Array
+from ....reports import GRIDS, Array
 from ...clips import on_rail
-from ...nominal import GRIDS
 from ...recording import MOST_CHANGES, Digital
 from ...timing.timed import TimedRecording
 from ...timing.timeline import Timeline, TimelineError, fit_timeline

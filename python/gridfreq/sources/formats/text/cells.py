@@ -63,7 +63,7 @@ def number(cell: str, decimal: str = ".") -> float:
 @lru_cache(maxsize=64)
 def day_number(date: str, day_first: bool | None = None) -> int | None:
     """Days since 1970; None if there is no date, or if its day and month could be swapped."""
-    from dateutil import parser  # type: ignore[import-untyped]
+    from dateutil import parser  # type: ignore[import-untyped,unused-ignore]
 
     if not re.search(r"\d", date):
         return None

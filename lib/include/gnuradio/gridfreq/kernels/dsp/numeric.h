@@ -18,6 +18,7 @@ constexpr double two_pi = 2 * pi;
 constexpr double sqrt2 = 1.41421356237309504880;
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 constexpr double unlimited = std::numeric_limits<double>::infinity();
+constexpr double fastest_rate = 1e7; ///< samples/s
 
 /// A sample index before any other, with room to do arithmetic on it.
 constexpr int64_t never = std::numeric_limits<int64_t>::min() / 2;
@@ -51,13 +52,14 @@ inline double require_nominal(double nominal) {
 
 /// Below six samples a cycle, twice nominal cannot be told from its own image.
 inline double require_sample_rate(double sample_rate, double nominal) {
-    return require_range("sample_rate", sample_rate, 6 * require_nominal(nominal), 1e7,
+    return require_range("sample_rate", sample_rate, 6 * require_nominal(nominal), fastest_rate,
                          "samples/s");
 }
 
 /// The nearest whole number of samples in a nominal cycle.
 inline int samples_per_cycle(double sample_rate, double nominal) {
-    require_range("sample_rate", sample_rate, 4 * require_nominal(nominal), 1e7, "samples/s");
+    require_range("sample_rate", sample_rate, 4 * require_nominal(nominal), fastest_rate,
+                  "samples/s");
     return nearest(sample_rate / nominal);
 }
 

@@ -14,9 +14,9 @@ public:
     static constexpr int lobes = 10;
 
     Resampler(double sample_rate, double output_rate)
-        : ratio_(
-              require_range("sample_rate", sample_rate, 1, 1e7, "samples/s") /
-              require_range("the output rate", output_rate, sample_rate / 2e5, 1e7, "samples/s")),
+        : ratio_(require_range("sample_rate", sample_rate, 1, fastest_rate, "samples/s") /
+                 require_range("the output rate", output_rate, sample_rate / 2e5, fastest_rate,
+                               "samples/s")),
           interpolator_(std::max(ratio_, 1.0), lobes) {
         history_.reset(interpolator_.reach());
     }

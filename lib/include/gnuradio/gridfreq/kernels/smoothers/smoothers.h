@@ -29,9 +29,9 @@ private:
 class OnePole : public StreamKernel {
 public:
     OnePole(double sample_rate, double time_constant)
-        : gain_(
-              -std::expm1(-1 / (require_range("sample_rate", sample_rate, 1e-3, 1e7, "samples/s") *
-                                require_range("time_constant", time_constant, 1e-9, 1e5, "s")))) {
+        : gain_(-std::expm1(
+              -1 / (require_range("sample_rate", sample_rate, 1e-3, fastest_rate, "samples/s") *
+                    require_range("time_constant", time_constant, 1e-9, 1e5, "s")))) {
         delay = 1 / gain_ - 1;
         memory = 10 / gain_;
     }
@@ -83,7 +83,7 @@ class Rocof : public StreamKernel {
 public:
     Rocof(double sample_rate, double window)
         : span_(nearest(
-              require_range("sample_rate", sample_rate, 1e-3, 1e7, "samples/s") *
+              require_range("sample_rate", sample_rate, 1e-3, fastest_rate, "samples/s") *
               require_range("window", window, 1 / sample_rate, longest_window / sample_rate, "s"))),
           scale_(sample_rate / span_), line_(span_) {
         quantities = {"rocof"};
