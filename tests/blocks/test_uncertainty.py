@@ -7,6 +7,7 @@ import pytest
 import soundfile
 from gnuradio import blocks, gr, gridfreq
 from gnuradio.gridfreq import Reason, Status
+from gnuradio.gridfreq.conformance.storm_cases import storm_case
 from gnuradio.gridfreq.design import class_m
 from helpers import RECORDINGS, ROOT, good, needs_recordings, run_stock, table, tone, tracked
 from scipy.ndimage import median_filter
@@ -196,3 +197,17 @@ def test_decaying_dc_in_a_short_capture_is_covered(cycles):
         measured = reports[np.isfinite(reports["uncertainty"])]
         assert len(measured) > 0
         assert (np.abs(measured["frequency"] - 49.9) < measured["uncertainty"]).all()
+
+
+def test_a_loss_that_the_watch_has_yet_to_decide_is_covered():
+    case = storm_case(0, 146, 3)
+    kept = good(gridfreq.track(case.samples, case.sample_rate, uncertainty=True))
+    assert (np.abs(kept["frequency"] - case.frequency_at(kept["time"])) < kept["uncertainty"]).all()
+
+
+def test_rounding_is_no_event_where_there_is_no_noise():
+    random = np.random.default_rng(0)
+    for _ in range(150):
+        hertz, distance = random.uniform(49, 51), random.choice([-1, 1]) * random.uniform(12.5, 16)
+        samples = tone(hertz, 6400, 4, phases=3) + tone(50 + distance, 6400, 4, 0.1, phases=3)
+        assert not gridfreq.track(samples, 6400, report_rate=25)["status"][45:].any()

@@ -5,7 +5,7 @@ import pytest
 from gnuradio import gridfreq
 from gnuradio.gridfreq.conformance.bench import run_bench
 from gnuradio.gridfreq.conformance.field import field_results
-from gnuradio.gridfreq.conformance.setup import Setup
+from gnuradio.gridfreq.conformance.setup import Result, Setup
 from gnuradio.gridfreq.conformance.standard import accuracy_results
 from gnuradio.gridfreq.conformance.steps import step_results
 from gnuradio.gridfreq.conformance.storm import storm_results
@@ -149,3 +149,13 @@ def test_the_storm_fails_too_little_doubt_and_too_much(factor, status, quantity)
         return reports
 
     assert ("Storm", quantity) in failures(storm_results(function_subject(estimator), Setup(), 8))
+
+
+@pytest.mark.parametrize(("worst", "passed"), [(100 * (0.1 + 0.2) / 0.3, True), (100.01, False)])
+def test_the_limit_itself_is_met(worst, passed):
+    assert Result("Step", "share", "%", 100, "case", [(0, worst)]).passed == passed
+
+
+def test_the_field_tests_at_another_report_rate_are_a_usage_error():
+    result = command("conformance", "--group", "field", "--report-rate", 25)
+    assert (result.returncode, "ValueError" in result.stderr) == (2, False)

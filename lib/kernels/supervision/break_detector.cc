@@ -56,6 +56,7 @@ bool BreakDetector::examine(const Signal& signal, const std::optional<Residual::
                                        : age <= threshold::age_to_decide &&
                                              event_.peak < threshold::gross_break * level;
     breaks_.undecided = event_.is_undecided ? event_.peak / level : 0;
+    breaks_.undecided_for = signal.end - event_.first + spline_delay;
     // A break may begin at a zero crossing, and show only some samples later.
     if (!is_explained && !event_.is_undecided) {
         breaks_.last_size = size / level;

@@ -9,9 +9,10 @@ namespace gridfreq {
 /// Where the waveform broke.
 struct Breaks {
     Spans any;
-    Spans large;          ///< those that spoil the phasor, whatever they do to the frequency
-    double last_size = 0; ///< as a share
-    double undecided = 0; ///< the size, as a share, of an event that may yet prove to be one
+    Spans large;           ///< those that spoil the phasor, whatever they do to the frequency
+    double last_size = 0;  ///< as a share
+    double undecided = 0;  ///< the size, as a share, of an event that may yet prove to be one
+    int undecided_for = 0; ///< samples
 };
 
 class BreakDetector {

@@ -22,6 +22,16 @@ double fresh_ripple(Responses& responses, const Predictor::Points& points, int f
     return peak;
 }
 
+/// The most that a radian costs, of a jump in the window's last `samples`.
+[[gnu::noinline]] double edge_cost(const Responses& responses, int samples) {
+    const int oldest = responses.reach() - samples;
+    double cost = 0;
+    for (int jump = 0; jump < responses.jumps_in_window(); ++jump)
+        if (const Event& event = responses.events()[jump]; event.offset >= oldest)
+            cost = std::max(cost, std::abs(event.cost));
+    return cost;
+}
+
 } // namespace
 
 void Uncertainty::follow(const PointSeries::Window& window, const Watch& watch) {
@@ -81,6 +91,10 @@ Misfit Uncertainty::test(const Breaks& breaks, double scale) {
     // Just after a break there is little to test against, so the next one counts at its worst.
     if ((spoilt >> (span - threshold::aftermath_points)).any())
         misfit.cost = std::max(misfit.cost, breaks.undecided * responses.tuning() / two_pi);
+    // So does what the watch has yet to decide, at the edge of a long window.
+    if (breaks.undecided > 0 && responses.points_in_window() > 1)
+        misfit.cost =
+            std::max(misfit.cost, breaks.undecided * edge_cost(responses, breaks.undecided_for));
     // So does one that the watch saw in a short window: the test might take it for a real change.
     if (responses.points_in_window() == 1 && points_.touch(breaks.any, 0, 0))
         misfit.cost = std::max(misfit.cost, breaks.last_size * responses.tuning() / two_pi);

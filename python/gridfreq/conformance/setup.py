@@ -87,4 +87,5 @@ class Result:
 
     @property
     def passed(self) -> bool:
-        return self.worst <= self.limit and self.flagged == 0
+        # A time on the grid of the reports can be the limit itself, but for rounding.
+        return self.worst <= self.limit * (1 + 1e-9) and self.flagged == 0
