@@ -104,7 +104,7 @@ constexpr double faded_tone = 0.3;
 constexpr int fewest_steps = 8;
 /// Of the frequency: some roundings of a float32 point. With less, they pass for events when there
 /// is no noise.
-constexpr double point_resolution = 1e-6;
+constexpr double point_resolution = 7e-7;
 /// Of the points' noise power: what is never taken to be predictable, even where the probe is deaf.
 constexpr double least_whiteness = 0.01;
 /// A ratio of noise densities that two fits to the same noise stay within.
