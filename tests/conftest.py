@@ -17,6 +17,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+LONGEST = {"install", "flowgraphs", "conformance", "papers", "serving", "neighbours", "failures"}
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files first, so that the workers end together."""
+    items.sort(key=lambda item: item.path.stem.removeprefix("test_") not in LONGEST)
+
 
 @pytest.fixture
 def wav(tmp_path):
