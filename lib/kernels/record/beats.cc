@@ -1,10 +1,9 @@
 #include "kernels/record/beats.h"
 
+#include "kernels/record/goertzel.h"
 #include "kernels/record/phase_series.h"
 #include "kernels/record/thresholds.h"
 #include "kernels/supervision/thresholds.h"
-
-#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
 
 #include <algorithm>
 
@@ -17,26 +16,10 @@ constexpr double farthest = 0.45; // of the frequency; from there on tones count
 constexpr int fewest_beats = 2;
 constexpr double lobe_width = 35.0 / 18; // bins; the bell's noise bandwidth
 
-/// Goertzel's recurrence. The phase that it leaves depends only on the bin and the count.
 std::array<Complex, most_bins> bins_of(const Vector& values, const Vector& twice_cosines) {
-    std::array<double, most_bins> coefficients{}, last{}, before{};
-    std::copy(twice_cosines.begin(), twice_cosines.end(), coefficients.begin());
-    vectorised([&] {
-        for (const double value : values) {
-#pragma omp simd
-            for (int k = 0; k < most_bins; ++k) {
-                const double next = value - before[k] + coefficients[k] * last[k];
-                before[k] = last[k];
-                last[k] = next;
-            }
-        }
-    });
-    std::array<Complex, most_bins> bins;
-    for (int k = 0; k < most_bins; ++k) {
-        const double cosine = coefficients[k] / 2;
-        bins[k] = {last[k] - cosine * before[k], std::sqrt(1 - square(cosine)) * before[k]};
-    }
-    return bins;
+    std::array<double, most_bins> padded{};
+    std::copy(twice_cosines.begin(), twice_cosines.end(), padded.begin());
+    return goertzel(values, padded);
 }
 
 } // namespace

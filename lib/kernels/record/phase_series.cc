@@ -1,9 +1,8 @@
 #include "kernels/record/phase_series.h"
 
+#include "kernels/record/goertzel.h"
 #include "kernels/record/thresholds.h"
 #include "kernels/record/waveform_fit.h"
-
-#include <gnuradio/gridfreq/kernels/dsp/vectorised.h>
 
 #include <algorithm>
 #include <utility>
@@ -240,27 +239,16 @@ double noise_gain(const Vector& filter) {
 }
 
 double ripple_gain(const Vector& filter, double narrowing) {
-    // Goertzel's recurrence, at bands from the nearest tone to one and a half times the frequency.
+    // At bands from the nearest tone to one and a half times the frequency.
     constexpr int count = 16;
-    std::array<double, count> coefficients, last{}, before{};
+    std::array<double, count> coefficients;
     const double ratio = std::pow(1.5 * narrowing / 0.45, 1.0 / (count - 1));
     double band = 0.45 / narrowing;
     for (double& coefficient : coefficients)
         coefficient = 2 * std::cos(two_pi * std::exchange(band, band * ratio) / points_per_cycle);
-    vectorised([&] {
-        for (const double tap : filter) {
-#pragma omp simd
-            for (int k = 0; k < count; ++k) {
-                const double next = tap - before[k] + coefficients[k] * last[k];
-                before[k] = last[k];
-                last[k] = next;
-            }
-        }
-    });
     double most = 0;
-    for (int k = 0; k < count; ++k)
-        most = std::max(most, square(last[k]) + square(before[k]) -
-                                  coefficients[k] * last[k] * before[k]);
+    for (const Complex gain : goertzel(filter, coefficients))
+        most = std::max(most, std::norm(gain));
     return most;
 }
 
