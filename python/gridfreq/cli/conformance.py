@@ -88,7 +88,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..conformance import output, subjects
-    from ..conformance.bench import run_bench
+    from ..conformance.bench import require_rate_suits, run_bench
     from ..conformance.setup import Result, Setup
     from ..conformance.storm import storm_results
     from ..sinks.log_file import require_writable
@@ -129,8 +129,8 @@ def run(options: argparse.Namespace) -> int:
         for word in words
     )
 
-    if options.group in ("field", "all") and any(s.report_rate != s.nominal for s in setups):
-        raise ValueError("the field tests run at one report a cycle: use --group standard")
+    for setup in setups:  # here, or it would pass for an error of the subject
+        require_rate_suits(options.group, setup)
     require_count("--cases", options.cases, 1, 100_000)
     require_count("--seed", options.seed, 0, 2**32)
 

@@ -51,11 +51,15 @@ def _beyond_the_class(subject: Subject, setup: Setup, accuracy: list[Result]) ->
     return [dataclasses.replace(result, group="field") for result in results]
 
 
+def require_rate_suits(group: str | None, setup: Setup) -> None:
+    if group in ("field", "all") and setup.report_rate != setup.nominal:
+        raise ValueError("the field tests run at one report a cycle: use the standard group")
+
+
 def run_bench(subject: Subject, setup: Setup, group: str = "all") -> list[Result]:
     """Run the standard's tests, the field tests, or all."""
     require_choice("group", group, GROUPS)
-    if group != "standard" and setup.report_rate != setup.nominal:
-        raise ValueError("the field tests run at one report a cycle: use the standard group")
+    require_rate_suits(group, setup)
     accuracy = accuracy_results(subject, setup, setup.pmu_class)
     results = [] if group == "field" else accuracy + _timing_results(subject, setup)
     if group != "standard":
