@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, gridfreq
+from gnuradio.gridfreq import _native
 from helpers import column, rate_tag, run_stock, table, time_tag, tone
 
 RATE, HERTZ = 4800, (49.7, 50.2, 20.0)
@@ -112,3 +113,9 @@ def test_its_setters_are_checked():
 def test_what_it_refuses(options, words):
     with pytest.raises(ValueError, match=words):
         gridfreq.tracker_bank(RATE, **options)
+
+
+def test_the_c_plus_plus_block_refuses_the_record_profile_too():
+    settings = _native.TrackerSettings(RATE, 50, "record", 50, 1, 0, None, False)
+    with pytest.raises(ValueError, match="only the profiles"):
+        _native.TrackerBank(settings, 2, False)
